@@ -1,0 +1,33 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+
+.PHONY: all test test-cluster bench
+
+all: .venv/installed
+	$(BIN)/snakemake --cores $(CORES) --scheduler greedy --keep-going --rerun-incomplete
+	@echo "Open results/report/index.html"
+
+test: .venv/installed-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest --numprocesses auto --dist loadfile
+
+test-cluster: .venv/installed-test .venv/installed-slurm
+	$(BIN)/pytest -m cluster tests/test_cluster.py
+
+bench: .venv/installed-bench
+	$(BIN)/python benchmarks/kernels.py
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or newer is needed: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable .
+	touch $@
+
+.venv/installed-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[$*]'
+	touch $@ .venv/installed

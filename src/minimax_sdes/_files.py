@@ -1,0 +1,73 @@
+"""Writing files so that no reader sees half of one, and finding a place for caches."""
+
+import json
+import math
+import os
+import tempfile
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+FORMAT_VERSION = 1
+"""Carried by every stored result. A new version needs a migration from each older one."""
+
+
+def package_versions() -> dict[str, str]:
+    from importlib import metadata
+
+    names = ("minimax-sdes", "numpy", "numba", "scipy", "sympy", "netCDF4", "snakemake")
+    return {name: metadata.version(name) for name in names}
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a temporary name that becomes `path` once it is whole and on the disk."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        yield partial
+        with partial.open("rb") as written:
+            os.fsync(written.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as partial:
+        partial.write_text(text, encoding="utf-8")
+
+
+def finite_or_none(value: Any) -> Any:
+    """JSON has no NaN or infinity, so they become null."""
+    if isinstance(value, dict):
+        return {key: finite_or_none(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [finite_or_none(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def write_json(path: Path, value: Any) -> None:
+    write_text(path, json.dumps(finite_or_none(value), indent=1, ensure_ascii=False) + "\n")
+
+
+def read_json(path: Path) -> Any:
+    return json.loads(path.read_text(encoding="utf-8"))
+
+
+def cache_home() -> Path:
+    """The user's cache folder or, where that is read-only, a private one among temporary files."""
+    preferred = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
+    with suppress(OSError):
+        preferred.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=preferred).close()
+        return preferred.absolute()
+    fallback = Path(tempfile.gettempdir()) / f"minimax-sdes-{os.getuid()}"
+    with suppress(OSError):
+        fallback.mkdir(mode=0o700, exist_ok=True)
+        # Compiled code is loaded from here, so nobody else may own the folder.
+        if fallback.lstat().st_uid == os.getuid():
+            return fallback
+    return Path(tempfile.mkdtemp(prefix="minimax-sdes-"))

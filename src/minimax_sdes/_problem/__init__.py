@@ -1,0 +1,1 @@
+"""What is to be simulated: games, noise, series and time steps. Nothing here simulates."""

@@ -1,0 +1,62 @@
+"""An experiment as canonical JSON, with large arrays kept apart under their digests."""
+
+import dataclasses
+import hashlib
+import json
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .experiment import Experiment, Series
+from .formula_game import FormulaGame
+from .games import Array, DenseGame, DiagonalGame
+from .noise import Additive, Minibatch, Multiplicative
+
+_KINDS = {
+    kind.__name__: kind
+    for kind in (
+        *(Experiment, Series),
+        *(FormulaGame, DenseGame, DiagonalGame),
+        *(Additive, Multiplicative, Minibatch),
+    )
+}
+_MAX_INLINE = 4096
+
+
+def digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
+
+
+def array_digest(array: Array) -> str:
+    return digest([array.shape, hashlib.sha256(np.ascontiguousarray(array).data).hexdigest()])
+
+
+def encode(value: Any, arrays: dict[str, Array]) -> Any:
+    """Plain data for `value`. Its large arrays are added to `arrays`."""
+    if dataclasses.is_dataclass(value):
+        names = [field.name for field in dataclasses.fields(value)]
+        fields = {name: encode(getattr(value, name), arrays) for name in names}
+        return {"kind": type(value).__name__} | fields
+    if isinstance(value, np.ndarray):
+        if value.size <= _MAX_INLINE:
+            return {"kind": "array", "values": value.tolist()}
+        key = array_digest(value)
+        arrays[key] = value
+        return {"kind": "array", "sha256": key}
+    if isinstance(value, dict):
+        return {"kind": "mapping", "items": [list(item) for item in value.items()]}
+    return [encode(item, arrays) for item in value] if isinstance(value, tuple) else value
+
+
+def decode(value: Any, load_array: Callable[[str], Array]) -> Any:
+    if isinstance(value, list):
+        return tuple(decode(item, load_array) for item in value)
+    if not isinstance(value, dict):
+        return value
+    if value["kind"] == "array":
+        return np.array(value["values"]) if "values" in value else load_array(value["sha256"])
+    if value["kind"] == "mapping":
+        return dict(value["items"])
+    fields = {name: decode(item, load_array) for name, item in value.items() if name != "kind"}
+    return _KINDS[value["kind"]](**fields)
