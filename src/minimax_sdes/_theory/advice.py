@@ -1,0 +1,182 @@
+"""Which method, ρ and η? Answered without simulating, as the plain data of `advise --json`."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import optimize
+
+from .._methods import METHODS
+from .._problem.experiment import Experiment, Series
+from .._problem.games import Array, Game
+from .._problem.noise import Minibatch
+from . import closed_forms
+from .affine import MAX_MINIBATCH_DIMENSION, AffineField
+from .stability import MAX_KRONECKER_SIZE, Stability
+
+_MODELS = ("sde", "algorithm")
+
+
+def advise(experiment: Experiment) -> dict[str, Any]:
+    game = experiment.game
+    equilibrium = _equilibrium(experiment)
+    advice: dict[str, Any] = {
+        "eta": experiment.eta,
+        "linearized": not game.is_affine,
+        "equilibrium": None if equilibrium is None else equilibrium.tolist(),
+        "bad_saddle": False,
+        "notes": ["No equilibrium was found from `start`, so there is no advice. Try another."],
+        **dict.fromkeys(("rho_V", "rho_H", "rho_star")),
+        "tuning": [],
+        "series": [],
+    }
+    if equilibrium is None:
+        return advice
+    field = AffineField.of(game, experiment.noise, equilibrium)
+    advice["bad_saddle"] = _is_bad_saddle(field)
+    advice["notes"] = _notes(experiment, field, advice["bad_saddle"])
+    advice |= _named_rhos(game, field)
+
+    families = _families(experiment)
+    advice["tuning"] = [_tuning(experiment, field, equilibrium, family) for family in families]
+    advice["rho_star"] = advice["tuning"][0]["least_noise"]
+
+    others = [Series(name) for name, method in METHODS.items() if not method.parameter]
+    others += [
+        replace(family, parameter=tuning["least_noise"])
+        for family, tuning in zip(families, advice["tuning"], strict=True)
+        if tuning["least_noise"] is not None
+    ]
+    labels = {one.label for one in experiment.series}
+    for series in [*experiment.series, *(one for one in others if one.label not in labels)]:
+        stability = Stability(field, series, experiment.eta, equilibrium, variable=False)
+        advice["series"].append(
+            {
+                "label": series.label,
+                "method": series.name,
+                **({series.method.parameter: series.parameter} if series.method.parameter else {}),
+                "sampling": series.sampling,
+                "in_file": series.label in labels,
+                "largest_stable_eta": stability.largest_stable_eta(),
+                **{model: _prospects(stability, model, 1.0) for model in _MODELS},
+            }
+        )
+    return advice
+
+
+def _families(experiment: Experiment) -> list[Series]:
+    """Series at parameter 1, to be tuned. SEG is first, in the file or not, as the paper's ρ*."""
+    tuned = [one for one in experiment.series if one.method.parameter]
+    leading = next((one for one in tuned if one.name == "seg"), Series("seg"))
+    return list(
+        {Series(one.name, 1.0, one.sampling, scale=one.scale): 0 for one in [leading, *tuned]}
+    )
+
+
+def _prospects(stability: Stability, model: str, s: float) -> dict[str, float]:
+    return {"rate": stability.rate(model, s), "noise_floor": stability.noise_floor(model, s)}
+
+
+def _tuning(
+    experiment: Experiment, field: AffineField, equilibrium: Array, family: Series
+) -> dict[str, Any]:
+    stability = Stability(field, family, experiment.eta, equilibrium, variable=True)
+    stable = {model: stability.stable_range(model) for model in _MODELS}
+    quietest, values = None, np.empty(0)
+    if span := stable["sde"]:
+        quietest = stability.quietest(span)
+        used = [one.parameter for one in experiment.series if one.name == family.name]
+        centre = quietest if quietest is not None else float(np.clip(0, *span))
+        away = [abs(value - centre) for value in used if isinstance(value, float)]
+        reach = max(3 * stability.unit, 1.3 * max(away, default=0), abs(centre))
+        low, high = np.clip([centre - reach, centre + reach], *span)
+        values = np.linspace(low, high, 42 if field.size <= 64 else 9)[1:-1]
+    return {
+        "method": family.name,
+        "parameter": family.method.parameter,
+        "sampling": family.sampling,
+        "scale": family.scale,
+        "stable_range": stable,
+        "least_noise": quietest,
+        "curve": [
+            {"value": s, **{model: _prospects(stability, model, s) for model in _MODELS}}
+            for s in values.tolist()
+        ],
+    }
+
+
+@np.errstate(all="ignore")
+def _equilibrium(experiment: Experiment) -> Array | None:
+    game, start = experiment.game, experiment.start
+    if game.is_affine:
+        # Where there are many, the one nearest the start.
+        field = AffineField.of(game, experiment.noise)
+        move = np.linalg.pinv(field.tangent[..., :-1]) @ (field.tangent @ field.augmented(start))
+        found = start - field.whole_vector(move[..., 0])
+        if not field.tangent[..., -1].any() and np.abs(found).max() < 1e-9 * np.abs(start).max():
+            found = np.zeros_like(start)
+        return found if _is_root(game, found, start) else None
+    for method in ("hybr", "lm"):
+        found = optimize.root(
+            lambda z: game.field(z[:, None])[:, 0],
+            start,
+            jac=lambda z: game.tangent(z)[:, :-1],
+            method=method,
+            tol=1e-13,
+        ).x
+        if _is_root(game, found, start):
+            # A field that only fades away, like exp(−x), leaves Newton's next step long.
+            tangent = game.tangent(found)
+            if np.isfinite(tangent).all():
+                step = np.linalg.pinv(tangent[:, :-1]) @ game.field(found[:, None])
+                if np.abs(step).max() <= 1e-4 * (1 + np.abs(found).max()):
+                    return np.where(np.abs(found) < 1e-13 * np.abs(start).max(), 0.0, found)
+    return None
+
+
+def _is_root(game: Game, point: Array, start: Array) -> bool:
+    sizes = np.abs(game.field(np.column_stack([point, start, point + 1]))).max(axis=0)
+    return bool(sizes[0] <= 1e-8 * np.nanmax(sizes))
+
+
+def _is_bad_saddle(field: AffineField) -> bool:
+    """Whether f curves down for x or up for y. J's symmetric part holds just those two blocks."""
+    jacobian = field.tangent[..., :-1]
+    return bool(np.linalg.eigvalsh(jacobian + jacobian.mT).min() < -1e-9 * np.abs(jacobian).max())
+
+
+def _named_rhos(game: Game, field: AffineField) -> dict[str, Any]:
+    """ρⱽ and ρᴴ, pair by pair, if the linearized game is one of the paper's."""
+    jacobian = field.tangent[..., :-1]
+    if game.pairs is not None:
+        jacobian = game.pairs[..., :-1]
+    if jacobian.shape[1] != 2 or not np.allclose(*jacobian.diagonal(0, 1, 2).T, rtol=1e-9, atol=0):
+        return {}
+    named = {}
+    pairs = jacobian[:, 0].tolist()
+    for name, rule in (
+        ("rho_V", lambda a, lam: closed_forms.rho_of_least_variance(a, lam) if lam else None),
+        ("rho_H", closed_forms.rho_matching_shgd),
+    ):
+        values = [rule(a, lam) for a, lam in pairs]  # type: ignore[operator]
+        named[name] = values[0] if len(set(values)) == 1 else values
+    return named
+
+
+def _notes(experiment: Experiment, field: AffineField, bad_saddle: bool) -> list[str]:
+    minibatch = isinstance(experiment.noise, Minibatch)
+    notes = {
+        "The game is not quadratic: it is linearized at the equilibrium found from `start`, and "
+        "the advice holds only near that point.": not experiment.game.is_affine,
+        "Warning: the equilibrium is a bad saddle, as x is not at a minimum or y not at a maximum. "
+        "A stable method is drawn to it; a negative rate escapes it.": bad_saddle,
+        "Schedulers are left out: the figures are for the first step's η and ρ.": any(
+            series.is_scheduled for series in experiment.series
+        ),
+        "The minibatch noise is taken as it is at the equilibrium, since the game is large.": (
+            minibatch and MAX_KRONECKER_SIZE < field.size <= MAX_MINIBATCH_DIMENSION
+        ),
+        f"Noise floors under minibatches are computed up to {MAX_MINIBATCH_DIMENSION} "
+        "coordinates.": not field.has_covariance,
+    }
+    return [note for note, applies in notes.items() if applies]

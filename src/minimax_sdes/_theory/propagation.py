@@ -1,0 +1,114 @@
+"""Carrying a mean and a covariance through many linear steps.
+
+The two are kept apart, never as one second moment, so that a small spread about a large mean
+keeps its digits.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._problem.games import Array
+
+
+@dataclass(frozen=True)
+class State:
+    mean: Array  # block, z̃ as a column
+    covariance: Array  # block, z̃, z̃
+
+
+@dataclass(frozen=True)
+class Step:
+    """m ← L m and C ← L C Lᵀ + source(C + m mᵀ), where `source` is linear.
+
+    As the generator of an SDE: m' = L m and C' = L C + C Lᵀ + source(C + m mᵀ).
+    """
+
+    linear: Array
+    source: Callable[[Array], Array]
+
+    def __call__(self, state: State) -> State:
+        noise = self.source(state.covariance + state.mean @ state.mean.mT)
+        spread = self.linear @ state.covariance @ self.linear.mT
+        return State(self.linear @ state.mean, spread + noise)
+
+    def constant_source(self) -> Array:
+        """The source of additive noise, which reads only the last entry of z̃."""
+        corner = np.zeros(self.linear.shape[-3:])
+        corner[..., -1, -1] = 1.0
+        return np.broadcast_to(self.source(corner), self.linear.shape)
+
+    def source_matrix(self) -> Array:
+        """The source as a matrix on flattened matrices."""
+        blocks, size, _ = self.linear.shape
+        basis = np.eye(size * size).reshape(-1, 1, size, size)
+        images = self.source(np.broadcast_to(basis, (size * size, blocks, size, size)))
+        return images.reshape(size * size, blocks, -1).transpose(1, 2, 0)
+
+
+def kron(left: Array, right: Array) -> Array:
+    """The Kronecker product for each block: it takes a flattened X to `left` X `right`ᵀ."""
+    product = left[..., :, None, :, None] * right[..., None, :, None, :]
+    return product.reshape(*product.shape[:-4], left.shape[-2] * right.shape[-2], -1)
+
+
+@dataclass(frozen=True)
+class AdditiveMap:
+    """Any number of steps under additive noise."""
+
+    linear: Array
+    added: Array
+
+    def __call__(self, state: State) -> State:
+        spread = self.linear @ state.covariance @ self.linear.mT
+        return State(self.linear @ state.mean, spread + self.added)
+
+    def then(self, later: "AdditiveMap") -> "AdditiveMap":
+        joined = later(State(self.linear, self.added))
+        return AdditiveMap(joined.mean, joined.covariance)
+
+    def __getitem__(self, steps: slice | int) -> "AdditiveMap":
+        return AdditiveMap(self.linear[steps], self.added[steps])
+
+    def folded(self) -> "AdditiveMap":
+        """The steps along the first axis as one, joined two by two."""
+        count = len(self.linear)
+        if count == 1:
+            return self[0]
+        halved = self[0 : count - 1 : 2].then(self[1::2]).folded()
+        return halved.then(self[-1]) if count % 2 else halved
+
+
+@dataclass(frozen=True)
+class LiftedMap:
+    """Any number of steps under state-dependent noise: a matrix on the flattened m mᵀ and C."""
+
+    linear: Array
+    lifted: Array
+
+    @staticmethod
+    def matrix(transport: Array, source: Array) -> Array:
+        return np.block([[transport, np.zeros_like(source)], [source, transport + source]])
+
+    def __call__(self, state: State) -> State:
+        blocks = len(state.mean)
+        both = np.concatenate([state.mean @ state.mean.mT, state.covariance], axis=1)
+        moved = (self.lifted @ both.reshape(blocks, -1, 1)).reshape(both.shape)
+        return State(self.linear @ state.mean, np.split(moved, 2, axis=1)[1])
+
+    def then(self, later: "LiftedMap") -> "LiftedMap":
+        return LiftedMap(later.linear @ self.linear, later.lifted @ self.lifted)
+
+
+def repeated(unit: AdditiveMap | LiftedMap, state: State, counts: Array) -> list[State]:
+    """The states after each of the rising `counts` of one map, by repeated squaring."""
+    powers, states = [unit], []
+    for gap in map(int, np.diff(counts, prepend=0)):
+        while len(powers) < gap.bit_length():
+            powers.append(powers[-1].then(powers[-1]))  # type: ignore[arg-type]
+        for bit, power in enumerate(powers):
+            if gap >> bit & 1:
+                state = power(state)
+        states.append(state)
+    return states
