@@ -1,0 +1,1 @@
+"""Reading what users write, and refusing what cannot be used with a message that helps."""

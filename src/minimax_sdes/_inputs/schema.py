@@ -1,0 +1,222 @@
+"""The keys of a config. Checking them needs no numerical library, so a typo is refused at once."""
+
+import os
+import re
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model, model_validator
+from pydantic import PlainValidator as Read
+
+from .._errors import InputError, located, quoted, suggestion
+from .._methods import METHODS
+from .values import (
+    Numbers,
+    between,
+    by_coordinate,
+    choice,
+    flag,
+    list_of,
+    mapping_of,
+    matrix,
+    number,
+    numbers,
+    text,
+    whole,
+)
+
+MAX_EXPERIMENTS = 200
+NAMED_RHOS = ("rho_V", "rho_H")
+
+read_paths = whole(2, 10**9)
+read_seed = whole(0, 2**63 - 1)
+_models = list_of(choice(("algorithm", "sde", "sde2")))
+Matrix = list[list[float]]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    @classmethod
+    def read(cls, value: Any) -> Self:
+        """The validated section, or an `InputError` for its first fault."""
+        keys = {field.alias or name: field for name, field in cls.model_fields.items()}
+        if not isinstance(value, Mapping):
+            raise InputError(f"expected a mapping with keys among: {', '.join(keys)}")
+        for key in value:
+            if key not in keys:
+                mend = suggestion(str(key), keys)
+                if str(key).isdigit():
+                    mend = "if it follows a decimal comma, write a point"
+                raise InputError(f"unknown key {quoted(key)}; {mend}")
+        try:
+            return cls.model_validate(dict(value))
+        except ValidationError as error:
+            fault = error.errors()[0]
+            with located(".".join(map(str, fault["loc"]))):
+                raise fault.get("ctx", {}).get("error") or InputError(
+                    "is missing; add it"
+                ) from None
+
+    def one_of(self, *keys: str) -> None:
+        if len(self.model_fields_set & set(keys)) != 1:
+            raise InputError(f"give exactly one of: {', '.join(keys)}")
+
+
+class Diagonal(Section):
+    a: Annotated[Numbers, Read(numbers)] = 0.0
+    lam: Annotated[Numbers, Read(numbers), Field(alias="lambda")]
+
+
+class Dense(Section):
+    A: Annotated[Matrix | None, Read(matrix)] = None
+    B: Annotated[Matrix, Read(matrix)]
+    C: Annotated[Matrix | None, Read(matrix)] = None
+
+
+def _quadratic(value: Any) -> Diagonal | Dense:
+    dense = isinstance(value, Mapping) and {"B", "C"} & set(value)
+    return (Dense if dense else Diagonal).read(value)
+
+
+def _file_name(value: Any) -> str:
+    return os.fsdecode(value) if isinstance(value, os.PathLike) else text(value)
+
+
+class GameSection(Section):
+    formula: Annotated[str, Read(text)] = ""
+    parameters: Annotated[dict[str, float], Read(mapping_of(number))] = {}
+    data: Annotated[str, Read(_file_name)] = ""
+    standardize: Annotated[bool, Read(flag)] = False
+    decimal: Annotated[str, Read(choice(("point", "comma")))] = ""
+    quadratic: Annotated[Diagonal | Dense | None, Read(_quadratic)] = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self.one_of("formula", "quadratic")
+        needs = {
+            "parameters": "formula",
+            "data": "formula",
+            "standardize": "data",
+            "decimal": "data",
+        }
+        for key, needed in needs.items():
+            if getattr(self, key) and not getattr(self, needed):
+                raise InputError(f"goes with `{needed}`; add that, or remove this", key)
+        return self
+
+
+def _deviations(value: Any) -> Any:
+    if isinstance(value, list) and any(isinstance(row, list) for row in value):
+        raise InputError("takes standard deviations; give a matrix as `noise: {covariance: …}`")
+    return by_coordinate(value)
+
+
+class NoiseSection(Section):
+    additive: Annotated[Any, Read(_deviations)] = None
+    covariance: Annotated[Matrix | None, Read(matrix)] = None
+    multiplicative: Annotated[Numbers | None, Read(numbers)] = None
+    minibatch: Annotated[int, Read(whole(1, 10_000))] = 0
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self.one_of(*NoiseSection.model_fields)
+        return self
+
+
+def _grid_value(value: Any) -> Any:
+    return mapping_of(numbers)(value) if isinstance(value, Mapping) else number(value)
+
+
+def _rho(value: Any) -> Any:
+    if isinstance(value, str) and value.casefold().startswith("rho"):
+        return choice([name.casefold() for name in NAMED_RHOS])(value)
+    return _grid_value(value)
+
+
+_decays = list_of(between(0, 10))
+
+
+class MethodSection(Section):
+    """Every key but `name` and `models` holds a grid."""
+
+    name: Annotated[str, Read(choice(METHODS))]
+    sampling: Annotated[list[str], Read(list_of(choice(("same", "independent"))))] = ["same"]
+    decay: Annotated[list[float], Read(_decays)] = [0.0]
+    scale: Annotated[list[Any], Read(list_of(_grid_value))] = [1.0]
+    models: Annotated[list[str], Read(_models)] = []
+
+
+@cache
+def _method_section(parameter: str | None) -> type[MethodSection]:
+    if parameter is None:
+        return MethodSection
+    read: Callable[[Any], Any] = _rho if parameter == "rho" else _grid_value
+    fields: dict[str, Any] = {
+        parameter: Annotated[list[Any], Read(list_of(read))],
+        f"{parameter}_decay": (Annotated[list[float], Read(_decays)], [0.0]),
+    }
+    return create_model("MethodSection", __base__=MethodSection, **fields)
+
+
+def read_method(value: Any) -> MethodSection:
+    value = {"name": value} if isinstance(value, str) else value
+    if not isinstance(value, Mapping) or "name" not in value:
+        raise InputError("has no `name`; write a method as {name: seg, rho: 0.1}")
+    with located("name"):
+        name = choice(METHODS)(value["name"])
+    return _method_section(METHODS[name].parameter).read(value)
+
+
+class Settings(Section):
+    """An experiment's keys, but for its game."""
+
+    noise: Annotated[NoiseSection, Read(NoiseSection.read)]
+    start: Annotated[Any, Read(by_coordinate)]
+    eta: Annotated[float, Read(between(1e-12, 1e3))]
+    steps: Annotated[int, Read(whole(1, 10**9))]
+    methods: Annotated[list[MethodSection], Read(list_of(read_method))]
+    paths: Annotated[int, Read(read_paths)] = 1024
+    substeps: Annotated[int, Read(whole(1, 10_000))] = 10
+    models: Annotated[list[str], Read(_models)] = ["algorithm", "sde"]
+    increments: Annotated[str, Read(choice(("gaussian", "two-point")))] = "gaussian"
+    records: Annotated[int, Read(whole(1, 10_000))] = 0
+
+
+class ExperimentSection(Settings):
+    game: Annotated[GameSection, Read(GameSection.read)]
+
+
+def _experiments(value: Any) -> dict[str, ExperimentSection]:
+    if not isinstance(value, Mapping) or not 0 < len(value) <= MAX_EXPERIMENTS:
+        raise InputError(f"give 1 to {MAX_EXPERIMENTS} experiments, each indented under its name")
+    seen = set()
+    for name in value:
+        if not re.fullmatch(r"\w[\w.-]{0,63}", name) or len(name.encode()) > 128:
+            mend = "use up to 64 letters, digits, _ . and -, starting with a letter or digit"
+            raise InputError(f"the name {quoted(name)} cannot name files; {mend}")
+        if name.casefold() in seen:
+            raise InputError(f"{quoted(name)} differs from another name only in case; rename it")
+        seen.add(name.casefold())
+    return mapping_of(ExperimentSection.read)(value)
+
+
+class VectorFields(Section):
+    formula: Annotated[str, Read(text)]
+    rho: Annotated[list[float], Read(list_of(number))]
+
+
+class PaperSection(Section):
+    """Turns on the paper's ledger, and says which experiments each of its notebooks draws."""
+
+    figures: Annotated[dict[str, list[str]], Read(mapping_of(list_of(text)))]
+    vector_fields: Annotated[VectorFields, Read(VectorFields.read)]
+
+
+class StudySection(Section):
+    experiments: Annotated[dict[str, ExperimentSection], Read(_experiments)]
+    seed: Annotated[int, Read(read_seed)] = 1
+    paths: Annotated[int, Read(read_paths)] = 0
+    shard_paths: Annotated[int, Read(whole(1, 10**9))] = 0
+    paper: Annotated[PaperSection | None, Read(PaperSection.read)] = None

@@ -1,0 +1,134 @@
+"""Single values as people write them. Each reader takes text, or the Python value itself."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from .._errors import InputError, located, quoted, suggestion
+
+MAX_MAGNITUDE = 1e30
+
+Numbers = float | list[float]
+
+
+def plain(value: Any) -> Any:
+    """NumPy's arrays and scalars, and tuples, as Python's lists and numbers."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return list(value) if isinstance(value, tuple | range) else value
+
+
+def number(value: Any) -> float:
+    value = plain(value)
+    if value is None:
+        raise InputError("has no value; give a number")
+    try:
+        if isinstance(value, bool):
+            raise TypeError
+        if isinstance(value, str):
+            top, slash, bottom = value.replace("−", "-").partition("/")
+            result = float(top) / float(bottom) if slash else float(top)
+        else:
+            result = float(value)
+    except (TypeError, ValueError, ArithmeticError):
+        comma = isinstance(value, str) and re.fullmatch(r"[-+\d., eE]*,[-+\d., eE]*", value)
+        mend = (
+            "a comma is ambiguous: write decimals as 0.5, thousands as 10_000 and lists as [1, 2]"
+            if comma
+            else "write one such as 0.01, 1e-3 or 1/3"
+        )
+        raise InputError(f"{quoted(value)} is not a finite number; {mend}") from None
+    if not math.isfinite(result) or abs(result) > MAX_MAGNITUDE:
+        raise InputError(f"{quoted(value)} is not a finite number within ±1e30; give one")
+    return result + 0.0  # Turns −0.0 into 0.0, so that both name the same series.
+
+
+def between(low: float, high: float) -> Callable[[Any], float]:
+    def read(value: Any) -> float:
+        if not low <= (result := number(value)) <= high:
+            raise InputError(f"{result:g} is out of range; give a number from {low:g} to {high:g}")
+        return result
+
+    return read
+
+
+def whole(low: int, high: int) -> Callable[[Any], int]:
+    def read(value: Any) -> int:
+        text = "" if isinstance(value, list | Mapping) else str(plain(value))
+        if re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", text):
+            raise InputError(f"{text} is ambiguous; write a whole number as 1000 or 1_000")
+        # Long integers, such as seeds, would lose digits in a float.
+        result = int(text) if re.fullmatch(r"[0-9]{1,40}", text) else number(value)
+        if result != int(result) or not low <= result <= high:
+            raise InputError(f"{quoted(value)} is not a whole number from {low:,} to {high:,}")
+        return int(result)
+
+    return read
+
+
+def choice(options: Iterable[str]) -> Callable[[Any], str]:
+    def read(value: Any) -> str:
+        word = value.strip().casefold() if isinstance(value, str) else quoted(value)
+        if word not in options:
+            raise InputError(f"unknown value {quoted(value)}; {suggestion(word, options)}")
+        return word
+
+    return read
+
+
+def flag(value: Any) -> bool:
+    word = str(value) if isinstance(value, bool) else value
+    return choice(("true", "false", "yes", "no", "on", "off"))(word) in ("true", "yes", "on")
+
+
+def text(value: Any) -> str:
+    if not isinstance(value, str) or not value.strip() or "\0" in value:
+        raise InputError(f"{quoted(value)} is not text; write it after the colon")
+    return value.strip()
+
+
+def list_of(read: Callable[[Any], Any]) -> Callable[[Any], list[Any]]:
+    """Reads a list that is not empty. A single value stands for a list of one."""
+
+    def read_all(value: Any) -> list[Any]:
+        value = plain(value)
+        if not isinstance(value, list):
+            return [read(value)]
+        if not value:
+            raise InputError("is empty; give at least one value")
+        results = []
+        for index, item in enumerate(value):
+            with located(f"[{index}]"):
+                results.append(read(item))
+        return results
+
+    return read_all
+
+
+def mapping_of(read: Callable[[Any], Any]) -> Callable[[Any], dict[str, Any]]:
+    def read_all(value: Any) -> dict[str, Any]:
+        if not isinstance(value, Mapping):
+            raise InputError(f"{quoted(value)} is not a mapping; write it as {{name: value}}")
+        results = {}
+        for key, item in value.items():
+            with located(str(key)[:70]):
+                results[str(key)] = read(item)
+        return results
+
+    return read_all
+
+
+def numbers(value: Any) -> Numbers:
+    return list_of(number)(value) if isinstance(plain(value), list) else number(value)
+
+
+def by_coordinate(value: Any) -> Numbers | dict[str, Numbers]:
+    return mapping_of(numbers)(value) if isinstance(value, Mapping) else numbers(value)
+
+
+def matrix(value: Any) -> list[list[float]]:
+    rows = list_of(list_of(number))(value)
+    if len({len(row) for row in rows}) > 1:
+        raise InputError("its rows differ in length; give each row the same number of entries")
+    return rows

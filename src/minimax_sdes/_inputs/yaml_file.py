@@ -1,0 +1,104 @@
+"""YAML as mappings, lists and text.
+
+Every scalar stays text (YAML 1.2's failsafe schema) until the schema says what it should be. So
+`1e-3` and `010` mean what they look like, an experiment may be called `no`, and no tag runs.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import yaml
+
+from .._errors import InputError, quoted
+
+MAX_DEPTH = 20
+MAX_VALUES = 2_000_000
+MAX_ALIASES = 2_000
+
+_PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float"))}
+
+
+def parse_yaml(text: str) -> Any:
+    loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+    try:
+        return _Builder(yaml.parse(text, loader)).document()
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line if error.problem_mark else 0
+        tabbed = "\t" in "".join(text.split("\n")[line : line + 1])
+        mend = "indent with spaces, not tabs" if tabbed else "check indents, colons and brackets"
+        raise InputError(f"not YAML ({error.problem}); {mend}", f"line {line + 1}") from None
+    except yaml.YAMLError:
+        raise InputError("holds control characters; save it as plain text in UTF-8") from None
+
+
+class _Builder:
+    def __init__(self, events: Iterator[Any]) -> None:
+        self.events = events
+        self.anchors: dict[str, tuple[Any, int]] = {}
+        self.values = self.aliases = 0
+
+    def document(self) -> Any:
+        found = None
+        for event in self.events:
+            if isinstance(event, yaml.NodeEvent) and (value := self.node(event, 0)) is not None:
+                if found is not None:
+                    raise self.error(event, "a second document starts; join the two")
+                found = value
+        return found
+
+    def error(self, event: Any, problem: str) -> InputError:
+        return InputError(problem, f"line {event.start_mark.line + 1}")
+
+    def node(self, event: Any, depth: int) -> Any:
+        if depth > MAX_DEPTH:
+            raise self.error(event, f"is nested more than {MAX_DEPTH} deep; flatten it")
+        if isinstance(event, yaml.AliasEvent):
+            return self.alias(event)
+        if event.tag not in _PLAIN_TAGS:
+            raise self.error(event, f"the tag {quoted(event.tag)} is not allowed; remove it")
+        before = self.values
+        self.count(event, 1)
+        value: Any
+        if isinstance(event, yaml.ScalarEvent):
+            empty = not event.style and event.value in ("", "~", "null")
+            value = None if empty else event.value.strip()
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = [self.node(item, depth + 1) for item in self.children()]
+        else:
+            value = self.mapping(depth)
+        if event.anchor:
+            self.anchors[event.anchor] = (value, self.values - before)
+        return value
+
+    def children(self) -> Iterator[Any]:
+        while not isinstance(event := next(self.events), yaml.CollectionEndEvent):
+            yield event
+
+    def mapping(self, depth: int) -> dict[str, Any]:
+        own: dict[str, Any] = {}
+        for event in self.children():
+            key = self.node(event, depth + 1)
+            if not isinstance(key, str):
+                raise self.error(event, "a key must be plain text; write `key: value`")
+            if key in own:
+                raise self.error(event, f"duplicate key {quoted(key)}; keep one of the two")
+            own[key] = self.node(next(self.events), depth + 1)
+            if key == "<<" and not isinstance(own[key], dict):
+                raise self.error(event, "<< needs one mapping, as in `<<: *defaults`")
+        return own.pop("<<", {}) | own
+
+    def alias(self, event: Any) -> Any:
+        if event.anchor not in self.anchors:
+            raise self.error(event, f"unknown alias {quoted(event.anchor)}; define it above")
+        self.aliases += 1
+        if self.aliases > MAX_ALIASES:
+            raise self.error(event, f"more than {MAX_ALIASES:,} aliases; use fewer")
+        value, size = self.anchors[event.anchor]
+        self.count(event, size)
+        return value
+
+    def count(self, event: Any, values: int) -> None:
+        self.values += values
+        if self.values > MAX_VALUES:
+            problem = f"more than {MAX_VALUES:,} values, with aliases expanded; split the file"
+            raise self.error(event, problem)
