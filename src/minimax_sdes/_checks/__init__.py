@@ -1,0 +1,1 @@
+"""Verdicts: simulations against theory, and the paper's claims against both."""

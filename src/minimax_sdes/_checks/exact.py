@@ -1,0 +1,105 @@
+"""Links 2 and 3, which need no sampling: closed forms, moment equations and the exact optimizer."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._problem.games import Array
+from .._theory.closed_forms import ClosedForm, closed_form
+from .._theory.dynamics import Dynamics, Moments
+from .verdicts import ROUNDING, Evidence, relative_error
+
+ORDERS = {"sde": 1, "sde2": 2}
+ORDER_MARGIN = 0.1
+"""At η·rate ≤ 2⁻⁷ the next term of the gap moves a fitted order by about 0.01."""
+
+
+def fastest_rate(dynamics: Dynamics) -> float:
+    """A bound on how fast anything in the series changes: drift, noise or schedulers."""
+    series, velocity = dynamics.series, dynamics.of_sde
+    rates = [np.linalg.matrix_norm(velocity.drift(0.0)[..., :-1], ord=2).max()]
+    if series.parameter_decay:
+        without = np.linalg.matrix_norm(velocity.law.mean(0.0)[..., :-1], ord=2)
+        rates.append(np.max(series.scale) * without.max())
+    spread = np.diag([*np.ones(dynamics.field.size), 0.0]) + 0 * velocity.drift(0.0)
+    rates.append(np.sqrt(np.abs(velocity.covariance(0.0, spread)).sum(axis=-1).max()))
+    return float(max(*rates, series.decay + series.parameter_decay)) or 1.0
+
+
+@np.errstate(all="ignore")
+def closed_form_against_equations(dynamics: Dynamics) -> Evidence | None:
+    """Link 2. None where the paper has no closed form."""
+    experiment = dynamics.experiment
+    steps = np.unique(np.geomspace(1, experiment.steps, 12).round().astype(np.int64))
+    solver = "a matrix exponential"
+    if dynamics.series.is_scheduled:
+        # An ODE solver's work grows with rate × time, so it follows the first 200 time constants.
+        steps = np.unique(np.minimum(steps, 200 / fastest_rate(dynamics) / experiment.eta))
+        solver = "an ODE solver"
+    paper = closed_form(experiment, dynamics.series, steps * experiment.eta)
+    if paper is None:
+        return None
+    solved = dynamics.continuous("sde", steps)
+    errors = [0.0]
+    for name in ["mean", "sq_norm"] + ["variance"] * experiment.is_additive:
+        for printed, reference in zip(getattr(paper, name), getattr(solved, name), strict=True):
+            sizes = np.abs(printed).max(), np.abs(reference).max()
+            if not (all(size < 1e-80 for size in sizes) or not any(size < 1e200 for size in sizes)):
+                errors.append(relative_error(printed, reference))
+    # Repeated squaring loses a rounding error for each time constant or step that it spans.
+    spanned = steps[-1] * (1 + experiment.eta * fastest_rate(dynamics))
+    threshold = max(ROUNDING, 16 * np.finfo(float).eps * spanned)
+    detail = f"The largest relative difference from {solver} is {np.max(errors):.1e}."
+    return Evidence(float(np.max(errors)), threshold, detail)
+
+
+def gap(optimizer: Moments, model: Moments | ClosedForm) -> float:
+    """Each moment is compared to its own size, or a variance, which is O(η), could hide errors."""
+    names = ["mean", "sq_norm"]
+    if np.isnan(model.variance).all():
+        # The noise's whole effect on E‖z‖², for closed forms that give no variance.
+        spreads = (one.sq_norm - np.sum(one.mean**2, axis=1) for one in (model, optimizer))
+        model_spread, spread = spreads
+        extra = (
+            relative_error(model_spread, spread)
+            if spread.max() > 1e-7 * optimizer.sq_norm.max()
+            else 0
+        )
+    else:
+        extra = relative_error(model.variance, optimizer.variance)
+    if isinstance(model, Moments) and model.covariance is not None:
+        names.append("covariance")
+    return float(
+        np.max([extra, *(relative_error(getattr(model, n), getattr(optimizer, n)) for n in names)])
+    )
+
+
+def fitted_order(etas: Array, gaps: Array) -> float:
+    return float(np.polyfit(np.log(etas), np.log(gaps), 1)[0])
+
+
+def halved_gaps(dynamics: Dynamics, model: str, levels: int = 3) -> tuple[Array, Array]:
+    """The gap between optimizer and SDE over two time constants, as η is halved."""
+    etas = 2.0 ** -np.arange(7, 7 + levels) / fastest_rate(dynamics)
+    gaps = []
+    for level, eta in enumerate(etas):
+        steps = np.array([32, 64, 128, 256]) * 2**level
+        paper = None
+        if model == "sde":
+            paper = closed_form(replace(dynamics.experiment, eta=eta), dynamics.series, steps * eta)
+        optimizer = dynamics.discrete("algorithm", steps, eta)
+        gaps.append(gap(optimizer, paper or dynamics.continuous(model, steps, eta)))
+    return etas, np.array(gaps)
+
+
+def optimizer_against_sde(dynamics: Dynamics, model: str) -> Evidence:
+    """Link 3. The statistic is how far the fitted order falls short."""
+    etas, gaps = halved_gaps(dynamics, model)
+    if gaps.max() <= ROUNDING:
+        return Evidence(0.0, ORDER_MARGIN, "The two agree to rounding at every step size.")
+    order = fitted_order(etas, gaps) if np.isfinite(gaps).all() else np.nan
+    detail = (
+        f"As η goes from {etas[0]:.2g} to {etas[-1]:.2g}, the relative gap goes from "
+        f"{gaps[0]:.2e} to {gaps[-1]:.2e}: order {order:.3f}."
+    )
+    return Evidence(ORDERS[model] - order, ORDER_MARGIN, detail)

@@ -1,0 +1,94 @@
+"""Evidence, and the verdict that follows from it."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._files import FORMAT_VERSION
+
+VERDICTS = ("holds", "holds_corrected", "inconclusive", "fails")
+
+FALSE_ALARM_RATE = 1e-3
+"""Of a whole run: half for the simulations' checks, and half for the paper's sampled claims."""
+
+ROUNDING = 1e-9
+"""For equalities without sampling: over 1,000 times the solvers' tolerance of 1e-12."""
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A statement holds if its statistic is at most its threshold.
+
+    An estimated statistic has an interval, which must lie wholly on one side to decide.
+    """
+
+    statistic: float
+    threshold: float
+    detail: str
+    interval: tuple[float, float] | None = None
+
+    @property
+    def verdict(self) -> str:
+        low, high = self.interval or (self.statistic, self.statistic)
+        if high <= self.threshold:
+            return "holds"
+        # A statistic that is NaN lands on `fails`.
+        return "inconclusive" if low <= self.threshold else "fails"
+
+
+@dataclass(frozen=True)
+class Correction:
+    printed: Evidence
+    corrected: Evidence
+
+
+def undecided(reason: str, statistic: float = math.nan, threshold: float = 0.0) -> Evidence:
+    return Evidence(statistic, threshold, reason, (-math.inf, math.inf))
+
+
+def all_of(parts: Iterable[Evidence]) -> Evidence:
+    """The weakest of several pieces of evidence, with the details of them all."""
+    pieces = list(parts)
+    if not pieces:
+        return undecided("The config has no case to try this on.")
+    weakest = max(pieces, key=lambda one: (VERDICTS.index(one.verdict), _closeness(one)))
+    detail = " ".join(dict.fromkeys(one.detail for one in pieces))
+    return Evidence(weakest.statistic, weakest.threshold, detail, weakest.interval)
+
+
+def _closeness(evidence: Evidence) -> float:
+    return evidence.statistic / evidence.threshold if evidence.threshold else evidence.statistic
+
+
+def relative_error(value: Any, reference: Any) -> float:
+    """The largest difference, over the largest entry of the reference."""
+    difference = np.max(np.abs(np.asarray(value) - reference))
+    return float(difference / (np.max(np.abs(reference)) or 1.0))
+
+
+def entry(
+    id: str, source: str, outcome: Evidence | Correction, **description: Any
+) -> dict[str, Any]:
+    """An item of claims.json."""
+    evidence = outcome.corrected if isinstance(outcome, Correction) else outcome
+    verdict = evidence.verdict
+    if isinstance(outcome, Correction):
+        description["as_printed"] = _numbers(outcome.printed) | {"verdict": outcome.printed.verdict}
+        if verdict == "holds":
+            verdict = {"fails": "holds_corrected"}.get(
+                outcome.printed.verdict, outcome.printed.verdict
+            )
+    head = {"id": id, "source": source, "verdict": verdict}
+    return head | _numbers(evidence) | description | {"format_version": FORMAT_VERSION}
+
+
+def _numbers(evidence: Evidence) -> dict[str, Any]:
+    return {
+        "statistic": float(evidence.statistic),
+        "threshold": float(evidence.threshold),
+        "interval": evidence.interval and [float(end) for end in evidence.interval],
+        "evidence": evidence.detail,
+    }
