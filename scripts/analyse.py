@@ -1,0 +1,18 @@
+"""Derive what needs no simulation for a user's experiment: its SDEs, and advice."""
+
+from minimax_sdes._files import FORMAT_VERSION, write_json
+from minimax_sdes._pipeline.freeze import thaw
+from minimax_sdes._pipeline.jobs import run_job
+from minimax_sdes._pipeline.plan import Plan
+from minimax_sdes._theory.advice import advise
+from minimax_sdes._theory.symbolic import describe
+
+
+def main(plan: Plan, name: str) -> None:
+    experiment = thaw(plan, name)
+    analysis = {"formulas": describe(experiment), "advice": advise(experiment)}
+    write_json(plan.analysis_path(name), {"format_version": FORMAT_VERSION} | analysis)
+
+
+if __name__ == "__main__":
+    run_job("aggregate", main)

@@ -1,0 +1,25 @@
+"""Execute one notebook, which draws its figure."""
+
+from typing import Any
+
+from minimax_sdes._display.notebook import execute
+from minimax_sdes._pipeline.jobs import run_job
+from minimax_sdes._pipeline.plan import Plan
+
+
+def main(plan: Plan, name: str) -> None:
+    parameters: dict[str, Any] = {
+        "moments": [str(plan.moments_path(experiment)) for experiment in plan.notebooks[name]],
+        "output": str(plan.root / "figures" / name),
+    }
+    if name in plan.own_experiments:
+        parameters["analysis"] = str(plan.analysis_path(name))
+    execute(
+        plan.template(name),
+        plan.root / "notebooks" / f"{name}.ipynb",
+        parameters | plan.extras(name),
+    )
+
+
+if __name__ == "__main__":
+    run_job("display", main)

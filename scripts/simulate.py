@@ -1,0 +1,18 @@
+"""Simulate one shard of an experiment."""
+
+from minimax_sdes._engine.simulate import simulate
+from minimax_sdes._pipeline.freeze import thaw
+from minimax_sdes._pipeline.jobs import run_job
+from minimax_sdes._pipeline.plan import Plan, Shard
+from minimax_sdes._results.shards import write_shard
+
+
+def main(plan: Plan, name: str, shard_name: str) -> None:
+    experiment, shard = thaw(plan, name), Shard.named(shard_name)
+    runs = experiment.runs[shard.runs.start : shard.runs.stop]
+    sums = [simulate(experiment, index, model, shard.paths) for index, model in runs]
+    write_shard(plan.shard_path(name, shard), sums)
+
+
+if __name__ == "__main__":
+    run_job("simulate", main)

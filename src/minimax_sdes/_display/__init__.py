@@ -1,0 +1,1 @@
+"""Figures, executed notebooks and the report. They read results, and simulate nothing."""

@@ -1,0 +1,130 @@
+"""The figure of a user's own experiment."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .._checks.fit import run_values
+from .._methods import METHODS
+from .._problem.experiment import MODEL_NAMES
+from .._results.netcdf import Contents
+from .curves import against_optimizer, band_key, draw_quantity, legend_keys, runs_of, series_look
+from .portraits import draw_portrait
+from .style import EXACT, MODEL_LINES, THEORY, key, look, new_figure
+
+MAX_SERIES = 12
+"""More could not be told apart. The report's tables and the moments hold them all."""
+
+
+def overview(moments: Contents, advice: dict[str, Any]) -> Figure:
+    count = len(moments["series"])
+    shown = np.unique(np.linspace(0, count - 1, min(count, MAX_SERIES)).round().astype(int))
+    runs = runs_of(moments, shown.tolist(), list(MODEL_NAMES))
+    keys = [*legend_keys(moments, runs), band_key(moments)]
+    has_portrait = "landscape" in moments
+    lines = (
+        math.ceil((len(keys) + 2 + 4 * has_portrait) / 3)
+        + sum(str(k.get_label()).count("\n") for k in keys) / 2
+    )
+    figure = new_figure(9.5, 7.4 + 0.2 * lines)
+    title = moments.attributes["experiment"]
+    figure.suptitle(title if len(shown) == count else f"{title}: {len(shown)} of {count} series")
+    (first, second), (third, fourth) = figure.subfigures(2, 2)
+
+    norm, strip = against_optimizer(first, moments, "Squared norm", runs)
+    if len(strip.lines) == 1:
+        strip.text(
+            0.5, 0.7, "needs an optimizer and an SDE", transform=strip.transAxes, ha="center"
+        )
+    if "exact_sq_norm" in moments:
+        limits = norm.get_ylim()
+        for run in runs:
+            if run[1] == "algorithm":
+                norm.plot(moments["time"], run_values(moments, "exact_sq_norm", run), **EXACT)
+        keys.append(key("optimizer, exact", **EXACT))
+        if "closed_form_sq_norm" in moments:
+            norm.plot(moments["time"], moments["closed_form_sq_norm"][shown].T, **THEORY)
+            keys.append(key("closed form", **THEORY))
+        norm.set_ylim(limits)
+    energy = second.subplots()
+    draw_quantity(energy, moments, runs, "hamiltonian")
+    energy.set(title="Hamiltonian", xlabel="time  t = kη")
+    if has_portrait:
+        portrait = third.subplots()
+        keys += draw_portrait(portrait, moments, runs, singles=1)
+        portrait.set_title("Paths")
+    else:
+        _draw_spread(third.subplots(), moments, runs)
+    draw_trade_off(fourth.subplots(), advice)
+    figure.legend(handles=keys, loc="outside lower center", ncols=3)
+    return figure
+
+
+def _draw_spread(axes: Axes, moments: Contents, runs: list[tuple[int, str]]) -> None:
+    """In place of a portrait: where each coordinate ends, with its spread over paths."""
+    names = moments["coord"][:16]
+    for rank, run in enumerate(runs):
+        mean, variance = (
+            run_values(moments, name, run)[-1, : len(names)] for name in ("mean", "variance")
+        )
+        style = series_look(moments, run[0]) | (
+            {} if run[1] == "algorithm" else {"markerfacecolor": "white"}
+        )
+        places = np.arange(len(names)) + 0.7 * ((rank + 0.5) / len(runs) - 0.5)
+        axes.errorbar(places, mean, np.sqrt(variance), linestyle="", linewidth=0.8, **style)
+    axes.set_xticks(range(len(names)), names, fontsize=8)
+    which = "" if len(names) == len(moments["coord"]) else f", first {len(names)} coordinates"
+    axes.set(title=f"Last step{which} (SDEs hollow)", ylabel="mean ± standard deviation")
+
+
+def draw_trade_off(axes: Axes, advice: dict[str, Any]) -> None:
+    """Rate against noise floor, as each tunable method's parameter runs over its stable range."""
+    keys: list[Artist] = []
+    for tuning in advice["tuning"]:
+        method, curve = METHODS[tuning["method"]], tuning["curve"]
+        for model in ("algorithm", "sde") if curve else ():
+            points = np.array([_point(one[model]) for one in curve])
+            axes.plot(*points.T, color=method.colour, linestyle=MODEL_LINES[model])
+        if curve:
+            keys.append(key(f"{method.label} over {method.parameter_symbol}", color=method.colour))
+        # Values are written on the paper's method alone, or they would collide.
+        for one in curve[1 :: max(1, len(curve) // 4)] if tuning is advice["tuning"][0] else ():
+            if np.isfinite(point := _point(one["sde"])).all():
+                axes.plot(*point, ".", color=method.colour)
+                text = f"{method.parameter_symbol} = {one['value']:.2g}".replace("-", "−")
+                axes.annotate(text, point, xytext=(5, -9), textcoords="offset points", fontsize=7.5)
+    for one in advice["series"]:
+        plain = METHODS[one["method"]].parameter is None and "," not in one["label"]
+        if plain and np.isfinite(point := _point(one["sde"])).all():
+            style = look(one["method"]) | {
+                "linestyle": "",
+                "markersize": 6,
+                "markerfacecolor": "white",
+            }
+            keys += axes.plot(*point, label=f"{one['label']}'s SDE", **style)
+    near = ", linearized" if advice["linearized"] else ""
+    axes.set(title=f"Speed against noise, without simulating{near}", xlabel="rate (faster →)")
+    axes.set_ylabel("noise floor  E‖z − z*‖²")
+    floors = np.concatenate([[np.nan], *(line.get_ydata() for line in axes.lines)])
+    if not np.isfinite(floors).any():
+        reason = (
+            "No equilibrium was found."
+            if advice["equilibrium"] is None
+            else "No stable setting has a known floor."
+        )
+        axes.text(0.5, 0.5, reason, transform=axes.transAxes, ha="center")
+        axes.set(xticks=[], yticks=[])
+        return
+    if np.nanmax(floors) > 10 * np.nanmin(floors) > 0:
+        axes.set_yscale("log")
+    axes.margins(x=0.15, y=0.1)
+    axes.legend(handles=list({one.get_label(): one for one in keys}.values()), loc="best")
+
+
+def _point(prospects: dict[str, float | None]) -> tuple[float, float]:
+    rate, floor = prospects["rate"], prospects["noise_floor"]
+    return (math.nan, math.nan) if rate is None or floor is None else (rate, floor)

@@ -1,0 +1,1 @@
+"""What the Snakemake workflow is made of: the frozen plan, the jobs and the launcher."""

@@ -1,0 +1,39 @@
+"""An experiment's shards merged one at a time, in the order of their paths."""
+
+import re
+
+from .._engine.sums import Sums
+from .._errors import JobError
+from .._results.shards import read_shard
+from .plan import Plan, Shard
+
+
+def merged_runs(plan: Plan, name: str) -> list[Sums]:
+    """A shard that is damaged, foreign or stale is named and set aside, to be computed again."""
+    totals: dict[int, Sums] = {}
+    faults = []
+    for shard in plan.work[name].shards():
+        path = plan.shard_path(name, shard)
+        try:
+            for run, sums in zip(shard.runs, read_shard(path), strict=True):
+                totals[run] = totals[run] + sums if run in totals else sums
+        except JobError as error:
+            faults.append(str(error))
+            if path.exists():
+                path.replace(path.with_suffix(".rejected"))
+    if faults:
+        mend = f"{len(faults)} shard(s) set aside; the next run computes them again"
+        raise JobError("\n".join([*faults[:20], mend]))
+    return list(totals.values())
+
+
+def remove_superseded(plan: Plan, name: str) -> None:
+    """Delete shards of other settings, and of these paths cut another way. Further paths stay."""
+    work = plan.work[name]
+    current = {shard.name for shard in work.shards()}
+    for path in (plan.root / "simulations" / name).glob("*.nc"):
+        if path.stem in current or not re.fullmatch(Shard.PATTERN, path.stem):
+            continue
+        shard = Shard.named(path.stem)
+        if shard.key != work.key or shard.paths.stop <= work.paths:
+            path.unlink(missing_ok=True)

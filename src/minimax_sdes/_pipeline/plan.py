@@ -1,0 +1,159 @@
+"""A study as it was frozen at launch. Jobs read this, and never the user's config or data.
+
+Every job on a cluster parses the Snakefile and so imports this file: keep its imports light.
+"""
+
+import hashlib
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .._files import read_json
+
+PLAN_VARIABLE = "MINIMAX_SDES_PLAN"
+PACKAGE = Path(__file__).parents[1]
+WORKFLOW = PACKAGE / "_workflow" if (PACKAGE / "_workflow").is_dir() else PACKAGE.parents[1]
+
+_SIMULATION = ("_problem", "_methods", "_engine", "_results/shards.py", "_results/netcdf.py")
+_AGGREGATION = (*_SIMULATION, "_theory", "_results", "_pipeline/merge.py")
+_CHECK = (*_AGGREGATION, "_checks", "_pipeline/judge.py")
+SOURCES = {
+    "simulate": _SIMULATION,
+    "aggregate": _AGGREGATION,
+    "check": _CHECK,
+    "display": (*_CHECK, "_display"),
+}
+
+_LIBRARIES_MB = 700
+
+
+def source_digest(stage: str) -> str:
+    """Changes with any of the library's code that can change the stage's results."""
+    digest = hashlib.sha256()
+    for part in SOURCES[stage]:
+        for path in sorted([PACKAGE / part, *(PACKAGE / part).rglob("*")]):
+            if path.suffix in (".py", ".html", ".css") and not path.name.startswith("."):
+                digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class Shard:
+    """Some runs of an experiment over some paths. `key` stands for its settings, data and code."""
+
+    key: str
+    runs: range
+    paths: range
+
+    PATTERN = r"[0-9a-f]+_runs\d+-\d+_paths\d+-\d+"
+
+    @property
+    def name(self) -> str:
+        runs, paths = (f"{span.start}-{span.stop}" for span in (self.runs, self.paths))
+        return f"{self.key}_runs{runs}_paths{paths}"
+
+    @staticmethod
+    def named(name: str) -> "Shard":
+        key, *ends = re.split(r"_runs|_paths|-", name)
+        first_run, end_run, first_path, end_path = map(int, ends)
+        return Shard(key, range(first_run, end_run), range(first_path, end_path))
+
+
+@dataclass(frozen=True)
+class Work:
+    """How an experiment is cut up. The cuts do not depend on `paths`, so more paths add shards."""
+
+    key: str
+    paths: int
+    block: int
+    shard_paths: int
+    cuts: list[int]
+    seconds_per_path: list[float]
+    megabytes: int
+
+    def shards(self) -> Iterator[Shard]:
+        for first_run, end_run in zip(self.cuts, self.cuts[1:], strict=False):
+            for first in range(0, self.paths, self.shard_paths):
+                paths = range(first, min(first + self.shard_paths, self.paths))
+                yield Shard(self.key, range(first_run, end_run), paths)
+
+    @property
+    def shard_count(self) -> int:
+        return (len(self.cuts) - 1) * math.ceil(self.paths / self.shard_paths)
+
+    def seconds(self, shard: Shard) -> float:
+        paths = self.block * math.ceil(len(shard.paths) / self.block)
+        return paths * sum(self.seconds_per_path[run] for run in shard.runs)
+
+    @property
+    def mem_mb(self) -> int:
+        return _LIBRARIES_MB + self.megabytes
+
+
+@dataclass(frozen=True)
+class Plan:
+    path: Path
+    work: dict[str, Work]
+    figures: dict[str, list[str]]  # The paper's notebooks, with the experiments that each draws.
+    vector_fields: dict[str, Any]
+    code: dict[str, str]
+    provenance: dict[str, Any]
+
+    @staticmethod
+    def load(path: Path) -> "Plan":
+        stored = read_json(path)
+        del stored["format_version"]
+        work = {name: Work(**fields) for name, fields in stored.pop("work").items()}
+        return Plan(path, work, **stored)
+
+    @property
+    def root(self) -> Path:
+        """The results folder."""
+        return self.path.parents[1]
+
+    @property
+    def is_paper(self) -> bool:
+        return bool(self.figures)
+
+    @property
+    def own_experiments(self) -> list[str]:
+        """Those that are in none of the paper's notebooks, and so get one of their own."""
+        drawn = {name for names in self.figures.values() for name in names}
+        return [name for name in self.work if name not in drawn]
+
+    @property
+    def notebooks(self) -> dict[str, list[str]]:
+        return self.figures | {name: [name] for name in self.own_experiments}
+
+    def _kind(self, notebook: str) -> str:
+        return notebook if notebook in self.figures else "experiment"
+
+    def template(self, notebook: str) -> Path:
+        return WORKFLOW / "notebooks" / f"{self._kind(notebook)}.ipynb"
+
+    def caption(self, notebook: str) -> Path:
+        return WORKFLOW / "workflow" / "report" / f"{self._kind(notebook)}.rst"
+
+    def extras(self, notebook: str) -> dict[str, Any]:
+        """A notebook's parameters, beyond its files."""
+        return self.vector_fields if notebook == "figure_2" else {}
+
+    def settings_path(self, key: str) -> Path:
+        return self.root / "plan" / f"{key}.json"
+
+    def shard_path(self, experiment: str, shard: Shard) -> Path:
+        return self.root / "simulations" / experiment / f"{shard.name}.nc"
+
+    def moments_path(self, experiment: str) -> Path:
+        return self.root / "moments" / f"{experiment}.nc"
+
+    def analysis_path(self, experiment: str) -> Path:
+        return self.root / "analysis" / f"{experiment}.json"
+
+    def fingerprint(self, experiment: str) -> str:
+        """Changes with anything that the experiment's moments depend on."""
+        work = self.work[experiment]
+        return f"{work.key}-{work.paths}-{work.shard_paths}-{self.code['aggregate']}"

@@ -1,0 +1,13 @@
+# Account and partition are yours to set: see docs/cluster.md.
+executor: slurm
+jobs: 500
+local-cores: 2
+scheduler: greedy
+retries: 3
+keep-going: true
+rerun-incomplete: true
+latency-wait: 60
+# squeue works with or without an accounting database; with sacct and none, Snakemake waits forever.
+slurm-status-command: squeue
+slurm-init-seconds-before-status-checks: 10
+seconds-between-status-checks: 10

@@ -1,0 +1,58 @@
+rule ledger:
+    output:
+        RESULTS / "check/exact_claims.json",
+    log:
+        RESULTS / "logs/ledger.log",
+    params:
+        code=PLAN.code["check"],
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=5,
+    shell:
+        job("ledger")
+
+
+# A failing job loses its outputs, so this rule only writes the verdicts, and `gate` judges them.
+rule verdicts:
+    input:
+        moments_of(PLAN.work),
+        rules.ledger.output if PLAN.is_paper else [],
+    output:
+        report(RESULTS / "check/claims.json", caption="../report/claims.rst", category="Verdicts"),
+    log:
+        RESULTS / "logs/verdicts.log",
+    params:
+        code=PLAN.code["check"],
+        figures=repr(PLAN.figures),
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=MOST_MEMORY,
+        runtime=30,
+    shell:
+        job("check")
+
+
+rule gate:
+    input:
+        rules.verdicts.output,
+        RESULTS / "report/index.html",
+    output:
+        RESULTS / "check/passed",
+    log:
+        RESULTS / "logs/gate.log",
+    localrule: True
+    retries: 0
+    threads: 1
+    resources:
+        mem_mb=100,
+        runtime=1,
+    shell:
+        job("gate")
+
+
+rule check:
+    input:
+        rules.gate.output,

@@ -1,0 +1,29 @@
+# Names are checked against a short list of characters when the config is read.
+wildcard_constraints:
+    experiment=r"[\w.-]+",
+    shard=Shard.PATTERN,
+
+
+# The plan's name changes with any setting, so it stays out of `params`: each rule names only what
+# its own results depend on. A bare `python` could be another interpreter.
+PYTHON, SCRIPTS, PLAN_FILE = sys.executable, str(WORKFLOW / "scripts"), str(PLAN.path)
+
+
+def job(script, arguments=""):
+    """The command of a job. Its messages go to its log, and to the terminal too."""
+    return f"{{PYTHON:q}} {{SCRIPTS:q}}/{script}.py {{PLAN_FILE:q}} {arguments} 2>&1 | tee {{log:q}}"
+
+
+def moments_of(experiments):
+    return [PLAN.moments_path(name) for name in experiments]
+
+
+def settings_of(wildcards):
+    return PLAN.settings_path(PLAN.work[wildcards.experiment].key)
+
+
+def memory_of(wildcards, attempt):
+    return attempt * PLAN.work[wildcards.experiment].mem_mb
+
+
+MOST_MEMORY = max(work.mem_mb for work in PLAN.work.values())

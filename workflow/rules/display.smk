@@ -1,0 +1,54 @@
+def digest_of(*paths):
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
+
+
+# One rule for each notebook, so that each has its caption, and `figure_1` is a target.
+for name in PLAN.notebooks:
+
+    rule:
+        name:
+            name if name in PLAN.figures else f"notebook_{name}"
+        input:
+            moments_of(PLAN.notebooks[name]),
+            [PLAN.analysis_path(name)] if name in PLAN.own_experiments else [],
+        output:
+            report(RESULTS / f"figures/{name}.png", caption=str(PLAN.caption(name)), category="Figures", labels={"figure": name}),
+            RESULTS / f"figures/{name}.pdf",
+            RESULTS / f"notebooks/{name}.ipynb",
+            RESULTS / f"notebooks/{name}.html",
+        log:
+            RESULTS / f"logs/notebooks/{name}.log",
+        params:
+            notebook=name,
+            template=digest_of(PLAN.template(name)),
+            settings=repr([PLAN.notebooks[name], PLAN.extras(name)]),
+            code=PLAN.code["display"],
+        localrule: True
+        threads: 1
+        resources:
+            mem_mb=MOST_MEMORY,
+            runtime=10,
+        shell:
+            job("notebook", "{params.notebook:q}")
+
+
+rule report_page:
+    input:
+        rules.verdicts.output,
+        moments_of(PLAN.work),
+        [RESULTS / f"figures/{name}.{kind}" for name in PLAN.notebooks for kind in ("png", "pdf")],
+        [RESULTS / f"notebooks/{name}.{kind}" for name in PLAN.notebooks for kind in ("ipynb", "html")],
+    output:
+        RESULTS / "report/index.html",
+    log:
+        RESULTS / "logs/report.log",
+    params:
+        plan=PLAN.path.stem,
+        captions=digest_of(*map(PLAN.caption, PLAN.figures)),
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=MOST_MEMORY,
+        runtime=10,
+    shell:
+        job("report")

@@ -1,0 +1,59 @@
+def seconds_of(wildcards):
+    return PLAN.work[wildcards.experiment].seconds(Shard.named(wildcards.shard))
+
+
+# A shard's name holds a digest of its settings, data and code, so it needs no input or params:
+# if it exists, it is up to date.
+rule simulate:
+    output:
+        RESULTS / "simulations/{experiment}/{shard}.nc",
+    log:
+        RESULTS / "logs/simulate/{experiment}/{shard}.log",
+    threads: 1
+    priority: 1
+    resources:
+        mem_mb=memory_of,
+        # Minutes: room to compile, and for a processor four times slower than ours.
+        runtime=lambda wildcards, attempt: attempt * math.ceil(5 + 4 * seconds_of(wildcards) / 60),
+    shell:
+        job("simulate", "{wildcards.experiment:q} {wildcards.shard:q}")
+
+
+rule aggregate:
+    input:
+        lambda wildcards: [
+            str(PLAN.shard_path(wildcards.experiment, shard))
+            for shard in PLAN.work[wildcards.experiment].shards()
+        ],
+        settings_of,
+    output:
+        RESULTS / "moments/{experiment}.nc",
+    log:
+        RESULTS / "logs/aggregate/{experiment}.log",
+    params:
+        fingerprint=lambda wildcards: PLAN.fingerprint(wildcards.experiment),
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=memory_of,
+        runtime=lambda wildcards: 10 + PLAN.work[wildcards.experiment].shard_count // 1000,
+    shell:
+        job("aggregate", "{wildcards.experiment:q}")
+
+
+rule analyse:
+    input:
+        settings_of,
+    output:
+        RESULTS / "analysis/{experiment}.json",
+    log:
+        RESULTS / "logs/analyse/{experiment}.log",
+    params:
+        code=PLAN.code["aggregate"],
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=memory_of,
+        runtime=10,
+    shell:
+        job("analyse", "{wildcards.experiment:q}")
