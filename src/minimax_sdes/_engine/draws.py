@@ -30,7 +30,7 @@ def _spread_bits(words: Array, out: Array) -> None:
 
 def _compiled(function: Callable[..., None], *types: Any) -> Callable[..., None]:
     source = "from __future__ import annotations\n" + inspect.getsource(function)
-    return compiled(source, function.__name__, types)
+    return compiled(source, numba.void(*types), numba.njit)
 
 
 def normal_filler() -> Filler:

@@ -1,11 +1,14 @@
 """Kernel source for a game's gradient and Hessian-vector product on a block of paths.
 
-A block is a flat array with coordinate i of path p at [size * i + p]. Paths are the innermost
-loop and `size` is a literal, which lets LLVM vectorise. Every number that a grid may vary is in
-the arrays `k` and `data`.
+A block starts at some offset in the array `w`, with coordinate i of path p at size·i + p. Paths
+are the innermost loop and `size` is a literal, which lets LLVM vectorise. Every operation has the
+same arguments, so that steppers can call it by its address and be compiled once for all games:
+
+    w, z, v, out        the array, and the offsets of the point, the direction and the result
+    k, data             parameters, and a matrix or table; no such number is in the source
+    count, rows, first  how many terms to average, and for a batch, its rows from rows[first] on
 """
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,82 +20,90 @@ from .._problem.streams import block_size
 if TYPE_CHECKING:
     from .._problem.derivatives import Program
 
-
-@dataclass(frozen=True)
-class GameSource:
-    text: str
-    k: Array
-    data: Array
-
-
-_LINEAR = """
-def hessian_product(z, v, out, k, data):
-    gradient(v, out, k, data)
-"""
+_HEAD = "def kernel(w, z, v, out, k, data, count, rows, first):"
 
 _DIAGONAL = """
-def gradient(z, out, k, data):
     for i in range({pairs}):
-        a, lam = data[0, i], data[1, i]
-        for p in range({size}):
-            j = {size} * i + p
-            x, y = z[j], z[j + {half}]
-            out[j] = a * x + lam * y
-            out[j + {half}] = lam * x - a * y
+        a, lam = data[i], data[{pairs} + i]
+        for j in range({size} * i, {size} * (i + 1)):
+            x, y = w[v + j], w[v + j + {half}]
+            w[out + j] = a * x + lam * y
+            w[out + j + {half}] = lam * x - a * y
 """
 
 _DENSE = """
-def gradient(z, out, k, data):
-    np.dot(data, z.reshape({dimension}, {size}), out.reshape({dimension}, {size}))
+    flat, shape = carray(w, max(v, out) + {length}), ({dimension}, {size})
+    source, result = flat[v : v + {length}], flat[out : out + {length}]
+    np.dot(carray(data, ({dimension}, {dimension})), source.reshape(shape), result.reshape(shape))
+"""
+
+_COUPLING = """
+    for i in range({pairs}):
+        sigma = data[i]
+        for j in range({size} * i, {size} * (i + 1)):
+            x, y, shift = w[v + j], w[v + j + {half}], sigma * w[z + j]
+            w[out + j] = shift * y
+            w[out + j + {half}] = shift * x
 """
 
 
-def game_source(game: Game) -> GameSource:
-    size = block_size(game)
+def _filled(body: str, game: Game) -> str:
+    size, pairs, dimension = block_size(game), game.x_size, game.dimension
+    return _HEAD + body.format(
+        size=size, pairs=pairs, half=size * pairs, dimension=dimension, length=size * dimension
+    )
+
+
+def product_source(game: Game) -> str:
+    """The matrix `data` times v."""
+    return _filled(_DENSE, game)
+
+
+def coupling_source(game: Game) -> str:
+    """The Hessian of Σ σᵢξᵢxᵢyᵢ times v, with σ in `data` and the draw ξ at z."""
+    return _filled(_COUPLING, game)
+
+
+def derivative_source(game: Game, product: bool, batch: bool = False) -> str:
+    """The Hessian at z times v if `product`; otherwise the gradient, with v the same as z."""
+    if isinstance(game, FormulaGame):
+        program = game.derivatives.hessian_product if product else game.derivatives.gradient
+        return _formula_source(game, "zv" if product else "z", program, batch)
+    return _filled(_DIAGONAL if isinstance(game, DiagonalGame) else _DENSE, game)
+
+
+def constants_of(game: Game) -> tuple[Array, Array]:
+    """The arrays `k` and `data`."""
+    if isinstance(game, FormulaGame):
+        data = np.empty(0) if game.data is None else game.data
+        return np.array(list(game.parameters.values())), data
     if isinstance(game, DiagonalGame):
-        text = _DIAGONAL.format(pairs=game.x_size, size=size, half=size * game.x_size)
-        return GameSource(text + _LINEAR, np.empty(0), np.array([game.a, game.lam]))
-    if isinstance(game, DenseGame):
-        text = _DENSE.format(dimension=game.dimension, size=size)
-        return GameSource(text + _LINEAR, np.empty(0), np.array(game.hessian, order="C"))
-    assert isinstance(game, FormulaGame)
-    functions = [
-        _function(game, name, vectors, program, batch)
-        for name, vectors, program in (
-            ("gradient", "z", game.derivatives.gradient),
-            ("hessian_product", "zv", game.derivatives.hessian_product),
-        )
-        for batch in ([False, True] if game.rows else [False])
-    ]
-    data = np.empty((0, 0)) if game.data is None else np.require(game.data, requirements="CW")
-    return GameSource("\n".join(functions), np.array(list(game.parameters.values())), data)
+        return np.empty(0), np.array([game.a, game.lam])
+    assert isinstance(game, DenseGame)
+    return np.empty(0), game.hessian
 
 
-def _function(game: FormulaGame, name: str, vectors: str, program: "Program", batch: bool) -> str:
+def _formula_source(game: FormulaGame, vectors: str, program: "Program", batch: bool) -> str:
     """The program on every path: as it is, averaged over all rows, or over each path's batch."""
-    size = block_size(game)
-    arguments = ", ".join([*vectors, "out", "k", "data", *(["rows"] if batch else [])])
+    size, width = block_size(game), len(game.columns)
     head = [f"k{index} = k[{index}]" for index in range(len(game.parameters))]
-    columns = [f"r{index} = data[row, {index}]" for index in range(len(game.columns))]
-    body = [f"{v}{i} = {v}[{size * i} + p]" for v in vectors for i in range(game.dimension)]
+    columns = [f"r{index} = data[{width} * row + {index}]" for index in range(width)]
+    body = [f"{v}{i} = w[{v} + p + {size * i}]" for v in vectors for i in range(game.dimension)]
     if batch:
-        body += [f"row = rows[{size} * term + p]", *columns]
+        body += [f"row = rows[first + {size} * term + p]", *columns]
     assign = "+=" if game.rows else "="
     body += program.lines
-    body += [f"out[{size * i} + p] {assign} {code}" for i, code in enumerate(program.results)]
+    body += [f"w[out + p + {size * i}] {assign} {code}" for i, code in enumerate(program.results)]
     loop = [f"for p in range({size}):", *indented(body)]
     if game.rows:
         everywhere = f"for j in range({size * game.dimension}):"
-        count = f"len(rows) // {size}" if batch else "len(data)"
-        terms = ["for term in range(count):"] if batch else ["for row in range(count):"]
         loop = [
-            *(f"count = {count}", everywhere, "    out[j] = 0.0"),
-            *terms,
+            *(everywhere, "    w[out + j] = 0.0"),
+            f"for {'term' if batch else 'row'} in range(count):",
             *indented(loop if batch else columns + loop),
-            *(everywhere, "    out[j] *= 1.0 / count"),
+            *(everywhere, "    w[out + j] *= 1.0 / count"),
         ]
-    signature = f"def {'batch_' if batch else ''}{name}({arguments}):"
-    return "\n".join([signature, *indented(head + loop), ""])
+    return "\n".join([_HEAD, *indented(head + loop), ""])
 
 
 def indented(lines: list[str]) -> list[str]:

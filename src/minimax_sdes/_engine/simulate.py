@@ -12,8 +12,6 @@ from .draws import filler
 from .kernel import Kernel
 from .sums import Sums
 
-_SNAPSHOT_NUMBERS = 1 << 15  # Small enough for the sums to be taken within the cache.
-
 
 def simulate(
     experiment: Experiment,
@@ -26,7 +24,7 @@ def simulate(
     series = experiment.series[index]
     kernel, fill = Kernel(experiment, series, model), filler(experiment, series, model)
     marks = experiment.recorded_steps * experiment.substeps_of(model)
-    snapshots = np.empty((max(2, _SNAPSHOT_NUMBERS // len(kernel.z)), len(kernel.z)))
+    snapshots = kernel.snapshots
     firsts = paths[:: kernel.size]
     share_of_step = 1 / (len(firsts) * int(marks[-1]))
 
@@ -38,16 +36,17 @@ def simulate(
         parts, done = [], 0
         for first in range(0, len(marks), len(snapshots)):
             stretch = marks[first : first + len(snapshots)]
+            kernel.marks[: len(stretch)] = stretch
             taken, last = int(first == 0), int(stretch[-1])
             while done < last:
                 draws = kernel.draws[: last - done]
                 fill(generator, draws.reshape(-1))
-                taken = kernel.advance(draws, done, stretch, snapshots, taken)
+                taken = kernel.advance(done, len(draws), taken)
                 done += len(draws)
                 progress(len(draws) * share_of_step)
             z, gradients = (
                 flat.reshape(taken, -1, kernel.size)[..., :count]
-                for flat in (snapshots[:taken], kernel.gradients(snapshots[:taken]))
+                for flat in (snapshots[:taken], kernel.gradients(taken))
             )
             parts.append(Sums.of(z, gradients, experiment.keeps_covariance))
         return Sums.in_sequence(parts)

@@ -2,7 +2,9 @@
 
 Sums and products stay as text until the game must be called on them, so that each stretch
 between two such calls is one loop. Numbers go into a table and never into the text: every point
-of a grid gives the same source, and shares its compilation.
+of a grid, and every game of one dimension, gives the same source and shares its compilation.
+
+The array `w` holds z, then the slots for intermediate results, then from `noise` on the draws.
 """
 
 import re
@@ -20,15 +22,17 @@ from .._problem.streams import block_size
 from .game_source import indented
 
 _ADVANCE = """
-def advance(z, work, draws, table, schedules, root, k, data, dt, first, marks, snapshots, taken):
-{views}
-    for s in range(len(draws)):
+def kernel(
+    gradient, hessian_product, mix, w, k, data, mixing, table, schedules, snapshots, rows, marks,
+    dt, count, noise, width, first, steps, taken,
+):
+    for s in range(steps):
         t = (first + s) * dt
+        drawn = noise + s * {draws} * width
 {step}
         if first + s + 1 == marks[taken]:
-            snapshot = snapshots[taken]
             for j in range({length}):
-                snapshot[j] = z[j]
+                snapshots[{length} * taken + j] = w[j]
             taken += 1
     return taken
 """
@@ -39,7 +43,6 @@ class StepSource:
     text: str
     table: Array
     schedules: Array
-    root: Array
     slots: int
     draws: int
 
@@ -77,46 +80,49 @@ class _Writer:
         self.lines: list[str] = []
         self.table: list[Array] = []
         self.definitions: dict[str, str] = {}
-        self.schedules: list[tuple[float, float]] = []
-        self.slots: dict[str, str] = {"z[j]": "z"}
-        self.draws = 0
+        self.schedules: dict[str, tuple[float, float]] = {}
+        self.offsets: dict[str, int] = {"w[0 + j]": 0}
+        self.slots, self.draws = 1, 0
         self.signs = self.coefficient(experiment.game.signs)
 
-    def coefficient(
-        self, values: ByCoordinate | Array, schedule: tuple[float, float] | None = None
-    ) -> _Term:
-        """A number for each coordinate, times (1 + t − lag)^−decay if (decay, lag) is given."""
-        name, definition = f"c{len(self.table)}", f"table[{len(self.table)}, i]"
+    def coefficient(self, values: ByCoordinate | Array, times: str = "") -> _Term:
+        """A number for each coordinate."""
+        name = f"c{len(self.table)}"
+        self.definitions[name] = f"table[{len(self.table) * self.dimension} + i]{times}"
         self.table.append(np.broadcast_to(values, self.dimension))
-        if schedule is not None:
-            n = len(self.schedules)
-            self.schedules.append(schedule)
-            decay, lag = f"schedules[{n}, 0]", f"schedules[{n}, 1]"
-            self.lines.append(f"u{n} = (1.0 + t - {lag}) ** -{decay} if {decay} else 1.0")
-            definition += f" * u{n}"
-        self.definitions[name] = definition
         return _Term(self, name)
+
+    def scheduled(self, values: ByCoordinate | Array, setting: str, lag: float) -> _Term:
+        """A coefficient times (1 + t − lag)^−decay, where the series' `setting` is the decay."""
+        name = f"{setting}_{'lagged' if lag else 'now'}"
+        if name not in self.schedules:
+            decay, shift = (f"schedules[{2 * len(self.schedules) + n}]" for n in (0, 1))
+            self.schedules[name] = (getattr(self.series, setting), lag)
+            self.lines.append(f"{name} = (1.0 + t - {shift}) ** -{decay} if {decay} else 1.0")
+        return self.coefficient(values, f" * {name}")
 
     def loop(self, *body: str) -> list[str]:
         names = dict.fromkeys(re.findall(r"\bc\d+", " ".join(body)))
         outer = [f"{name} = {self.definitions[name]}" for name in names]
-        inner = [f"for p in range({self.size}):", *indented([f"j = {self.size} * i + p", *body])]
+        inner = [f"for j in range({self.size} * i, {self.size} * (i + 1)):", *indented([*body])]
         return [f"for i in range({self.dimension}):", *indented(outer + inner)]
 
-    def compute(self, key: str, lines: Callable[[str], list[str]]) -> _Term:
-        """A work array filled by `lines`, once for each distinct `key`."""
-        if key not in self.slots:
-            slot = f"w{len(set(self.slots.values())) - 1}"
-            self.slots[key] = self.slots[f"{slot}[j]"] = slot
-            self.lines += lines(slot)
-        return _Term(self, f"{self.slots[key]}[j]")
+    def compute(self, key: str, lines: Callable[[int], list[str]]) -> _Term:
+        """A slot filled by `lines` from its offset, once for each distinct `key`."""
+        if key not in self.offsets:
+            offset = self.slots * self.size * self.dimension
+            self.offsets[key] = self.offsets[f"w[{offset} + j]"] = offset
+            self.lines += lines(offset)
+            self.slots += 1
+        return _Term(self, f"w[{self.offsets[key]} + j]")
 
-    def stored(self, term: _Term) -> str:
-        self.compute(term.text, lambda slot: self.loop(f"{slot}[j] = {term.text}"))
-        return self.slots[term.text]
+    def stored(self, term: _Term) -> int:
+        self.compute(term.text, lambda out: self.loop(f"w[{out} + j] = {term.text}"))
+        return self.offsets[term.text]
 
-    def call(self, template: str) -> _Term:
-        return self.compute(template, lambda slot: [template.format(out=slot)])
+    def call(self, name: str, z: int | str, v: int | str, data: str, first: str = "0") -> _Term:
+        template = f"{name}(w, {z}, {v}, {{}}, k, {data}, count, rows, {first})"
+        return self.compute(template, lambda out: [template.format(out)])
 
     def fresh(
         self, *, expanded: bool = False, lag: float = 0.0, amplitude: float = 1.0
@@ -124,8 +130,8 @@ class _Writer:
         series = self.series
         first = _Oracle(self, amplitude)
         second = _Oracle(self, amplitude) if series.is_independent else first
-        weight = self.coefficient(-np.asarray(series.scale), (series.decay, lag))
-        parameter = self.coefficient(series.parameter, (series.parameter_decay, lag))
+        weight = self.scheduled(-np.asarray(series.scale), "decay", lag)
+        parameter = self.scheduled(series.parameter, "parameter_decay", lag)
         direction = series.method.direction(expanded)
         return lambda z: weight * direction(z, first, second, parameter)
 
@@ -134,11 +140,11 @@ class _Oracle:
     def __init__(self, writer: _Writer, amplitude: float) -> None:
         self.writer, self.noise, self.amplitude = writer, writer.experiment.noise, amplitude
         self.draw = f"draw{writer.draws}"
-        writer.lines.append(f"{self.draw} = draws[s, {writer.draws}]")
+        writer.lines.append(f"{self.draw} = drawn + {writer.draws} * width")
         writer.draws += 1
 
     def field(self, z: _Term) -> _Term:
-        field = self.writer.signs * self._derivative("gradient", z)
+        field = self.writer.signs * self._derivative("gradient", z, z)
         return field + self._shift if isinstance(self.noise, Additive) else field
 
     def jacobian(self, z: _Term, v: _Term) -> _Term:
@@ -151,53 +157,32 @@ class _Oracle:
     def _shift(self) -> _Term:
         assert isinstance(self.noise, Additive)
         writer = self.writer
-        if self.noise.root.ndim == 1:
-            sigma = writer.coefficient(self.amplitude * self.noise.root)
-            return sigma * _Term(writer, f"{self.draw}[j]")
-        shape = f"reshape({writer.dimension}, {writer.size})"
-        return self.amplitude * writer.call(f"np.dot(root, {self.draw}.{shape}, {{out}}.{shape})")
+        if self.noise.root.ndim == 2:
+            return self.amplitude * writer.call("mix", self.draw, self.draw, "mixing")
+        sigma = writer.coefficient(self.amplitude * self.noise.root)
+        return sigma * _Term(writer, f"w[{self.draw} + j]")
 
-    def _derivative(self, name: str, *vectors: _Term) -> _Term:
+    def _derivative(self, name: str, z: _Term, v: _Term) -> _Term:
         writer = self.writer
-        slots = [writer.stored(vector) for vector in vectors]
-        arguments = f"{', '.join(slots)}, {{out}}, k, data"
+        point, direction = writer.stored(z), writer.stored(v)
         if isinstance(self.noise, Minibatch):
-            return writer.call(f"batch_{name}({arguments}, {self.draw})")
-        exact = writer.call(f"{name}({arguments})")
+            return writer.call(name, point, direction, "data", first=self.draw)
+        exact = writer.call(name, point, direction, "data")
         if isinstance(self.noise, Multiplicative):
-            return exact + self._coupling(self.noise, slots[-1])
+            return exact + writer.call("mix", self.draw, direction, "mixing")
         return exact
-
-    def _coupling(self, noise: Multiplicative, slot: str) -> _Term:
-        """The Hessian of Σ σᵢξᵢxᵢyᵢ times a vector: each player gets the other's entry."""
-        writer, pairs = self.writer, self.writer.dimension // 2
-        sigma = writer.coefficient(np.tile(noise.sigma, 2)).text
-        xi = f"{self.draw}[{writer.size} * (i % {pairs}) + p]"
-        partner = f"{slot}[{writer.size} * ((i + {pairs}) % {2 * pairs}) + p]"
-        return writer.compute(
-            f"{xi} * {partner}", lambda out: writer.loop(f"{out}[j] = {sigma} * {xi} * {partner}")
-        )
 
 
 def step_source(experiment: Experiment, series: Series, model: str) -> StepSource:
     writer = _Writer(experiment, series)
-    moved = schemes.step(model, _Term(writer, "z[j]"), writer.fresh, experiment)
+    moved = schemes.step(model, _Term(writer, "w[0 + j]"), writer.fresh, experiment)
     # NaN marks a diverged path for good, even one that would come back.
-    store = f"z[j] = moved if abs(moved) <= {DIVERGENCE_BOUND} else np.nan"
+    store = f"w[j] = moved if abs(moved) <= {DIVERGENCE_BOUND} else np.nan"
     lines = writer.lines + writer.loop(f"moved = {moved.text}", store)
-    slots = len(set(writer.slots.values())) - 1
     text = _ADVANCE.format(
-        views="\n".join(indented([f"w{slot} = work[{slot}]" for slot in range(slots)])),
         step="\n".join(indented(indented(lines))),
+        draws=writer.draws,
         length=writer.size * writer.dimension,
     )
-    noise = experiment.noise
-    root = noise.root if isinstance(noise, Additive) else np.empty(0)
-    return StepSource(
-        text,
-        np.array(writer.table, dtype=float),
-        np.array(writer.schedules, dtype=float),
-        np.array(root, order="C", ndmin=2),
-        slots,
-        writer.draws,
-    )
+    schedules = np.array(list(writer.schedules.values()))
+    return StepSource(text, np.array(writer.table), schedules, writer.slots, writer.draws)
