@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -111,7 +112,7 @@ class Experiment:
         return [series.label for series in self._experiment.series]
 
     def simulate(self, *, progress: bool = True) -> "xarray.Dataset":
-        """The moments, as in the workflow's files. A run of over two seconds shows a progress bar."""
+        """The moments, as in the workflow's files. A run over two seconds shows its progress."""
         from tqdm import tqdm
 
         from ._engine.simulate import simulate
@@ -126,12 +127,8 @@ class Experiment:
             desc=experiment.name, total=1 + 1e-6, delay=2, disable=not progress, bar_format=layout
         ) as bar:
             for run, weight in zip(experiment.runs, costs / costs.sum(), strict=True):
-                sums[run] = simulate(
-                    experiment,
-                    *run,
-                    range(experiment.paths),
-                    lambda share, weight=weight: bar.update(share * weight),
-                )  # type: ignore[misc]
+                told = partial(_advance, bar, weight)
+                sums[run] = simulate(experiment, *run, range(experiment.paths), told)
         return moments_of(experiment, sums).to_xarray()
 
     def drift(self, point: Point, *, series: int = 0, time: float = 0.0) -> NDArray[np.float64]:
@@ -157,7 +154,7 @@ class Experiment:
         schedule: Callable[[float], float] | None = None,
         rho_schedule: Callable[[float], float] | None = None,
     ) -> "xarray.Dataset":
-        """The paper's `mean`, `variance` and `sq_norm` at rising times, on a diagonal quadratic game.
+        """The paper's `mean`, `variance` and `sq_norm` at rising times.
 
         `schedule` and `rho_schedule`, smooth functions of t, replace `decay` and `rho_decay`.
         """
@@ -168,8 +165,10 @@ class Experiment:
         paper = closed_form(self._experiment, self._series(series), t, schedule, rho_schedule)
         if paper is None:
             raise InputError(
-                "the paper has no closed form for this series: it needs SGDA, SEG or SHGD on a diagonal quadratic "
-                "game, with x and y treated alike; multiplicative noise also needs a = 0 and independent sampling"
+                "the paper has no closed form for this series: it needs SGDA, "
+                "SEG or SHGD on a diagonal quadratic "
+                "game, with x and y treated alike; multiplicative noise also "
+                "needs a = 0 and independent sampling"
             )
         contents = netcdf.Contents()
         contents.add("time", "time", t)
@@ -202,6 +201,10 @@ def open_moments(path: str | os.PathLike[str]) -> "xarray.Dataset":
         return netcdf.read(Path(path)).to_xarray()
     except JobError as error:
         raise InputError(str(error)) from None
+
+
+def _advance(bar: Any, weight: float, share: float) -> None:
+    bar.update(weight * share)
 
 
 def _given(**keys: Any) -> dict[str, Any]:

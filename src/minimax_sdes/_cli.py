@@ -1,4 +1,4 @@
-"""The `minimax-sdes` command. Each part imports what it needs, so that help and refusals are quick."""
+"""The `minimax-sdes` command. Imports are late, so that help and refusals are quick."""
 
 import argparse
 import io
@@ -93,7 +93,8 @@ def _init(arguments: argparse.Namespace) -> int:
         )
         raise InputError(f"{problem}; name another file", file=str(arguments.file)) from None
     print(
-        f"Wrote {arguments.file}. Edit it, then: minimax-sdes run {shlex.quote(str(arguments.file))} --out out"
+        f"Wrote {arguments.file}. Edit it, then: minimax-sdes run "
+        f"{shlex.quote(str(arguments.file))} --out out"
     )
     return DONE
 

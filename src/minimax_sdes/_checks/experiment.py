@@ -56,7 +56,8 @@ def _three_links(experiment: Experiment, moments: Contents, alpha: float) -> Che
             yield (
                 f"{index}/{model}/order",
                 "Optimizer against SDE, as η is halved",
-                f"{series.label}: the gap to the {MODEL_NAMES[model]} falls at order {ORDERS[model]}.",
+                f"{series.label}: the gap to the {MODEL_NAMES[model]} "
+                f"falls at order {ORDERS[model]}.",
                 optimizer_against_sde(dynamics, model),
             )
 
@@ -73,6 +74,7 @@ def _without_theory(experiment: Experiment, moments: Contents, alpha: float) -> 
         yield (
             f"{index}/{model}/first_step",
             "Kernel against NumPy",
-            f"{experiment.series[index].label}: the compiled {MODEL_NAMES[model]} steps as NumPy does.",
+            f"{experiment.series[index].label}: the compiled "
+            f"{MODEL_NAMES[model]} steps as NumPy does.",
             first_step_against_numpy(experiment, moments, index, model),
         )

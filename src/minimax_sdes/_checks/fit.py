@@ -31,9 +31,7 @@ class Fit:
 
     sq_norm: Estimate  # The largest gap in E‖z‖², over its peak.
     mean: Estimate  # The largest gap in a coordinate's mean, over the root of that peak.
-    ratio: (
-        Estimate  # The SDE's E‖z‖² over the optimizer's, where it is most surely furthest from 1.
-    )
+    ratio: Estimate  # The SDE's E‖z‖² over the optimizer's, where it is furthest from 1.
     time: float  # Where that is.
 
     @property
@@ -86,6 +84,10 @@ def fit_of(moments: Contents, optimizer: Run, sde: Run, alpha: float = 0.05) -> 
     known = np.isfinite(logs + margins) & (moments["step"] > 0)
     logs, margins = np.where(known, logs, 0.0), np.where(known, margins, 0.0)
     worst = np.where(known, np.abs(logs) - margins, -np.inf).argmax()
+    if abs(logs[worst]) - margins[worst] <= math.log1p(POOR_FIT):
+        worst = np.abs(
+            logs
+        ).argmax()  # Where no step is surely poor, the largest estimate is shown.
     ratio = Estimate(*np.exp(logs[worst] + margins[worst] * np.array([0, -1, 1])).tolist())
     return Fit(
         largest("sq_norm", peak),

@@ -50,11 +50,13 @@ def undecided(reason: str, statistic: float = math.nan, threshold: float = 0.0) 
 
 
 def all_of(parts: Iterable[Evidence]) -> Evidence:
-    """The weakest of several pieces of evidence, with the details of them all."""
+    """The weakest of several pieces of evidence, with the details of all, or of those that fail."""
     pieces = list(parts)
     if not pieces:
         return undecided("The config has no case to try this on.")
     weakest = max(pieces, key=lambda one: (VERDICTS.index(one.verdict), _closeness(one)))
+    if weakest.verdict == "fails":
+        pieces = [one for one in pieces if one.verdict == "fails"]
     detail = " ".join(dict.fromkeys(one.detail for one in pieces))
     return Evidence(weakest.statistic, weakest.threshold, detail, weakest.interval)
 

@@ -14,7 +14,7 @@ from .._checks.fit import Run, pairs_to_compare, run_values
 from .._problem.experiment import MODEL_NAMES
 from .._problem.games import Array
 from .._results.netcdf import Contents
-from .style import BAND, EXACT, MODEL_LINES, THEORY, key, look
+from .style import BAND, EXACT, MODEL_LINES, THEORY, hollow, key, look
 
 _AXIS_LABELS = {"sq_norm": "E‖z‖²", "hamiltonian": "E[H],  H = ‖F‖²/2"}
 
@@ -39,11 +39,11 @@ def runs_of(moments: Contents, series: Iterable[int], models: Sequence[str]) -> 
 def draw_band(
     axes: Axes, moments: Contents, run: Run, value: Array, error: Array, **style: Any
 ) -> None:
-    style = series_look(moments, run[0]) | {"linestyle": MODEL_LINES[run[1]]} | style
-    if run[1] != "algorithm":
-        style["markerfacecolor"] = "white"
+    style = (
+        series_look(moments, run[0]) | {"linestyle": MODEL_LINES[run[1]]} | hollow(run[1]) | style
+    )
     # Markers are staggered, so that curves which coincide can still be told apart.
-    offset = (0.03 + 0.037 * run[0] + 0.11 * (run[1] != "algorithm")) % 0.22
+    offset = (0.03 + 0.037 * run[0] + 0.08 * list(MODEL_NAMES).index(run[1])) % 0.22
     time = moments["time"]
     marked = np.searchsorted(time, time[-1] * np.arange(offset, 1, 0.22))
     axes.plot(time, value, markevery=marked, **style)
@@ -81,9 +81,15 @@ def legend_keys(
         for run in own:
             if share := run_values(moments, "diverged", run)[-1]:
                 label += f"\n{MODEL_NAMES[run[1]]}: {100 * share:.3g}% of paths diverged"
-        keys.append(key(label, linestyle=MODEL_LINES[own[0][1]], **series_look(moments, index)))
-    models = [model for model in MODEL_NAMES if any(run[1] == model for run in runs)]
-    return keys + [key(MODEL_NAMES[model], linestyle=MODEL_LINES[model]) for model in models]
+        style = series_look(moments, index) | hollow(own[0][1])
+        keys.append(key(label, linestyle=MODEL_LINES[own[0][1]], **style))
+    return keys + [
+        model_key(model) for model in MODEL_NAMES if any(run[1] == model for run in runs)
+    ]
+
+
+def model_key(model: str) -> Artist:
+    return key(MODEL_NAMES[model], linestyle=MODEL_LINES[model], marker="o", **hollow(model))
 
 
 def band_key(moments: Contents) -> Patch:
@@ -115,7 +121,7 @@ def finish_strip(strip: Axes) -> None:
         strip.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         strip.yaxis.set_minor_locator(NullLocator())
     else:
-        strip.yaxis.set_major_locator(MaxNLocator(4))
+        strip.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
 
 
 @np.errstate(all="ignore")
@@ -126,7 +132,7 @@ def against_closed_form(
     series: Sequence[int] | None = None,
     labels: dict[int, str] | None = None,
 ) -> None:
-    """E‖z‖² of optimizers and SDEs under the closed form, with the optimizer's ratio to it below."""
+    """E‖z‖² of optimizers, SDEs and closed forms, over a strip of the first by the last."""
     series = range(len(moments["series"])) if series is None else series
     main, strip = with_strip(panel, title, "optimizer /\nclosed form")
     runs = runs_of(moments, series, ("algorithm", "sde"))

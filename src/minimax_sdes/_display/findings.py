@@ -49,7 +49,8 @@ def findings(moments: Contents, rows: list[dict[str, Any]]) -> list[str]:
         for model, shares in zip(moments["model"], moments["diverged"][index], strict=True):
             if shares[-1] > 0:
                 found.append(
-                    f"{label}: {100 * shares[-1]:.3g}% of the {MODEL_NAMES[model]}'s paths diverged, the first by "
+                    f"{label}: {100 * shares[-1]:.3g}% of the {MODEL_NAMES[model]}'s "
+                    f"paths diverged, the first by "
                     f"t = {number(moments['time'][np.argmax(shares > 0)])}. Its moments end there."
                 )
         for name, symbol, limit, mend in (
@@ -63,7 +64,8 @@ def findings(moments: Contents, rows: list[dict[str, Any]]) -> list[str]:
         ):
             if (size := moments[f"{name}_stiffness"][index]) > limit:
                 found.append(
-                    f"Warning, {label}: {symbol} is large along the paths, up to {number(size, 3)}: {mend}."
+                    f"Warning, {label}: {symbol} is large along the paths, "
+                    f"up to {number(size, 3)}: {mend}."
                 )
     poor = [row for row in rows if row["fit"].is_poor and row["is_own_first_order"]]
     if poor:

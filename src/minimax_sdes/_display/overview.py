@@ -14,7 +14,8 @@ from .._problem.experiment import MODEL_NAMES
 from .._results.netcdf import Contents
 from .curves import against_optimizer, band_key, draw_quantity, legend_keys, runs_of, series_look
 from .portraits import draw_portrait
-from .style import EXACT, MODEL_LINES, THEORY, key, look, new_figure
+from .style import EXACT, MODEL_LINES, THEORY, hollow, key, look, new_figure
+from .wording import number
 
 MAX_SERIES = 12
 """More could not be told apart. The report's tables and the moments hold them all."""
@@ -33,7 +34,7 @@ def overview(moments: Contents, advice: dict[str, Any]) -> Figure:
     figure = new_figure(9.5, 7.4 + 0.2 * lines)
     title = moments.attributes["experiment"]
     figure.suptitle(title if len(shown) == count else f"{title}: {len(shown)} of {count} series")
-    (first, second), (third, fourth) = figure.subfigures(2, 2)
+    first, second, third, fourth = figure.subfigures(2, 2, squeeze=False).flat
 
     norm, strip = against_optimizer(first, moments, "Squared norm", runs)
     if len(strip.lines) == 1:
@@ -54,9 +55,7 @@ def overview(moments: Contents, advice: dict[str, Any]) -> Figure:
     draw_quantity(energy, moments, runs, "hamiltonian")
     energy.set(title="Hamiltonian", xlabel="time  t = kη")
     if has_portrait:
-        portrait = third.subplots()
-        keys += draw_portrait(portrait, moments, runs, singles=1)
-        portrait.set_title("Paths")
+        keys += draw_portrait(third.subplots(), moments, runs, "Phase portrait")
     else:
         _draw_spread(third.subplots(), moments, runs)
     draw_trade_off(fourth.subplots(), advice)
@@ -71,9 +70,7 @@ def _draw_spread(axes: Axes, moments: Contents, runs: list[tuple[int, str]]) -> 
         mean, variance = (
             run_values(moments, name, run)[-1, : len(names)] for name in ("mean", "variance")
         )
-        style = series_look(moments, run[0]) | (
-            {} if run[1] == "algorithm" else {"markerfacecolor": "white"}
-        )
+        style = series_look(moments, run[0]) | hollow(run[1])
         places = np.arange(len(names)) + 0.7 * ((rank + 0.5) / len(runs) - 0.5)
         axes.errorbar(places, mean, np.sqrt(variance), linestyle="", linewidth=0.8, **style)
     axes.set_xticks(range(len(names)), names, fontsize=8)
@@ -84,28 +81,26 @@ def _draw_spread(axes: Axes, moments: Contents, runs: list[tuple[int, str]]) -> 
 def draw_trade_off(axes: Axes, advice: dict[str, Any]) -> None:
     """Rate against noise floor, as each tunable method's parameter runs over its stable range."""
     keys: list[Artist] = []
-    for tuning in advice["tuning"]:
-        method, curve = METHODS[tuning["method"]], tuning["curve"]
-        for model in ("algorithm", "sde") if curve else ():
+    # Each method's first setting, since curves of one colour could not be told apart.
+    firsts = {tuning["method"]: tuning for tuning in reversed(advice["tuning"]) if tuning["curve"]}
+    for name, tuning in firsts.items():
+        method, curve = METHODS[name], tuning["curve"]
+        for model in ("algorithm", "sde"):
             points = np.array([_point(one[model]) for one in curve])
             axes.plot(*points.T, color=method.colour, linestyle=MODEL_LINES[model])
-        if curve:
-            keys.append(key(f"{method.label} over {method.parameter_symbol}", color=method.colour))
+        label = f"{method.label} over {method.parameter_symbol}, {tuning['sampling']} sampling"
+        keys.append(key(label, color=method.colour))
         # Values are written on the paper's method alone, or they would collide.
-        for one in curve[1 :: max(1, len(curve) // 4)] if tuning is advice["tuning"][0] else ():
+        for one in curve[1 :: max(1, len(curve) // 4)] if name == "seg" else ():
             if np.isfinite(point := _point(one["sde"])).all():
                 axes.plot(*point, ".", color=method.colour)
-                text = f"{method.parameter_symbol} = {one['value']:.2g}".replace("-", "−")
-                axes.annotate(text, point, xytext=(5, -9), textcoords="offset points", fontsize=7.5)
+                text = f"{method.parameter_symbol} = {number(one['value'], 2)}"
+                axes.annotate(text, point, xytext=(6, -10), textcoords="offset points", size=7.5)
     for one in advice["series"]:
         plain = METHODS[one["method"]].parameter is None and "," not in one["label"]
         if plain and np.isfinite(point := _point(one["sde"])).all():
-            style = look(one["method"]) | {
-                "linestyle": "",
-                "markersize": 6,
-                "markerfacecolor": "white",
-            }
-            keys += axes.plot(*point, label=f"{one['label']}'s SDE", **style)
+            style = look(one["method"]) | hollow("sde")
+            keys += axes.plot(*point, label=f"{one['label']}'s SDE", linestyle="", ms=6, **style)
     near = ", linearized" if advice["linearized"] else ""
     axes.set(title=f"Speed against noise, without simulating{near}", xlabel="rate (faster →)")
     axes.set_ylabel("noise floor  E‖z − z*‖²")

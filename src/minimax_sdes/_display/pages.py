@@ -1,4 +1,4 @@
-"""HTML from templates. Values are escaped, and mathematics becomes MathML, which needs no script."""
+"""HTML from templates. Values are escaped, and mathematics is MathML, which needs no script."""
 
 from pathlib import Path
 from typing import Any

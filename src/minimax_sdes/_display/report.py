@@ -21,7 +21,7 @@ def write_report(
     captions: dict[str, str],
     provenance: dict[str, Any],
 ) -> None:
-    """`notebooks` names the experiments that each draws; `own` are those of the user's own games."""
+    """`notebooks` names the experiments that each draws; `own` are the user's own."""
     folder = results / "report"
     copied = ["check/claims.json"]
     for name in notebooks:

@@ -60,7 +60,13 @@ def look(method: str, rank: int = 0, count: int = 1) -> dict[str, Any]:
 
 def key(label: str, **style: Any) -> Line2D:
     """A legend entry, grey unless styled otherwise."""
-    return Line2D([], [], label=label, **({"color": "0.4"} | style))
+    style.setdefault("color", "0.4")
+    return Line2D([], [], label=label, **style)
+
+
+def hollow(model: str) -> dict[str, Any]:
+    """An optimizer's markers are filled, and an SDE's are not."""
+    return {} if model == "algorithm" else {"markerfacecolor": "white"}
 
 
 def save(figure: Figure, output: str) -> Image:

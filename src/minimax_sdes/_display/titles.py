@@ -1,4 +1,4 @@
-"""Titles and labels for the paper's quadratic games, from the settings stored with their moments."""
+"""Titles and labels for the paper's quadratic games, from the settings in their moments."""
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from .wording import number
 
 def settings_of(moments: Contents) -> dict[str, float]:
     """a, λ and σ of the first pair of coordinates, where the game has them, and η."""
-    experiment, settings = experiment_of(moments), {}
+    experiment = experiment_of(moments)
+    settings: dict[str, float] = {}
     if diagonals := curvatures(experiment.game):
         settings |= {"a": diagonals[0][0], "λ": diagonals[1][0]}
     if isinstance(noise := experiment.noise, Additive | Multiplicative):

@@ -32,7 +32,8 @@ def advice_lines(advice: dict[str, Any]) -> list[str]:
             setting += f", scale {number(tuning['scale'])}"
         lines.append(
             f"{method.label}, {setting}: the SDE is stable for {_span(ranges['sde'], symbol)}; at "
-            f"η = {number(advice['eta'])} the optimizer is for {_span(ranges['algorithm'], symbol)}."
+            f"η = {number(advice['eta'])} the optimizer is for "
+            f"{_span(ranges['algorithm'], symbol)}."
         )
         if tuning["least_noise"] is not None:
             lines.append(

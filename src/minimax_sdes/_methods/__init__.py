@@ -1,8 +1,9 @@
 """The optimizers: one file each, used alike by kernels, exact moments, advice and pages."""
 
-from . import seg, sgda, shgd
+from importlib import import_module
+
 from .base import Method
 
-METHODS: dict[str, Method] = {
-    method.name: method for method in (sgda.METHOD, seg.METHOD, shgd.METHOD)
-}
+_FILES = ("sgda", "seg", "shgd", "consensus")
+
+METHODS: dict[str, Method] = {name: import_module(f".{name}", __name__).METHOD for name in _FILES}

@@ -113,7 +113,7 @@ class Experiment:
         return 1 if model == "algorithm" else self.substeps
 
     def has_two_point_draws(self, series: Series, model: str) -> bool:
-        """Whether ±1 replaces normal draws. It may not where Cov[G] holds a draw's fourth moment."""
+        """Whether ±1 replaces normal draws. It may not where Cov[G] holds their fourth moment."""
         if self.increments != "two-point" or model == "algorithm":
             return False
         linear = series.is_independent or series.method.draws == 1

@@ -31,7 +31,7 @@ def add_landscape(moments: Contents, experiment: Experiment) -> None:
     tame = runs[reach <= limit] if reach.min() <= limit else runs
     shown = np.where(np.abs(tame).max(axis=2, keepdims=True) <= limit, tame, np.nan)
     low, high = np.nanmin(shown, axis=(0, 1, 3)), np.nanmax(shown, axis=(0, 1, 3))
-    margin = 0.08 * ((high - low).max() or 1.0)
+    margin = 0.12 * ((high - low).max() or 1.0)
     x, y = np.linspace(low - margin, high + margin, _GRID_POINTS).T
     points = np.array(np.meshgrid(x, y)).reshape(2, -1)
     values = experiment.game.thinned(500).value(points)

@@ -1,5 +1,6 @@
 """Which method, ρ and η? Answered without simulating, as the plain data of `advise --json`."""
 
+import itertools
 from dataclasses import replace
 from typing import Any
 
@@ -25,7 +26,7 @@ def advise(experiment: Experiment) -> dict[str, Any]:
         "linearized": not game.is_affine,
         "equilibrium": None if equilibrium is None else equilibrium.tolist(),
         "bad_saddle": False,
-        "notes": ["No equilibrium was found from `start`, so there is no advice. Try another."],
+        "notes": ["No equilibrium was found from the start, so there is no advice. Try another."],
         **dict.fromkeys(("rho_V", "rho_H", "rho_star")),
         "tuning": [],
         "series": [],
@@ -116,10 +117,11 @@ def _equilibrium(experiment: Experiment) -> Array | None:
         if not field.tangent[..., -1].any() and np.abs(found).max() < 1e-9 * np.abs(start).max():
             found = np.zeros_like(start)
         return found if _is_root(game, found, start) else None
-    for method in ("hybr", "lm"):
+    # Newton's method can wander off where the field fades, so it restarts nearer the origin.
+    for share, method in itertools.product((1, 1 / 2, 1 / 8), ("hybr", "lm")):
         found = optimize.root(
             lambda z: game.field(z[:, None])[:, 0],
-            start,
+            share * start,
             jac=lambda z: game.tangent(z)[:, :-1],
             method=method,
             tol=1e-13,
@@ -150,7 +152,7 @@ def _named_rhos(game: Game, field: AffineField) -> dict[str, Any]:
     jacobian = field.tangent[..., :-1]
     if game.pairs is not None:
         jacobian = game.pairs[..., :-1]
-    if jacobian.shape[1] != 2 or not np.allclose(*jacobian.diagonal(0, 1, 2).T, rtol=1e-9, atol=0):
+    if jacobian.shape[1] != 2 or not np.allclose(jacobian[:, 0, 0], jacobian[:, 1, 1], 1e-9, 0):
         return {}
     named = {}
     pairs = jacobian[:, 0].tolist()
@@ -158,7 +160,7 @@ def _named_rhos(game: Game, field: AffineField) -> dict[str, Any]:
         ("rho_V", lambda a, lam: closed_forms.rho_of_least_variance(a, lam) if lam else None),
         ("rho_H", closed_forms.rho_matching_shgd),
     ):
-        values = [rule(a, lam) for a, lam in pairs]  # type: ignore[operator]
+        values = [rule(a, lam) for a, lam in pairs]
         named[name] = values[0] if len(set(values)) == 1 else values
     return named
 
@@ -166,7 +168,7 @@ def _named_rhos(game: Game, field: AffineField) -> dict[str, Any]:
 def _notes(experiment: Experiment, field: AffineField, bad_saddle: bool) -> list[str]:
     minibatch = isinstance(experiment.noise, Minibatch)
     notes = {
-        "The game is not quadratic: it is linearized at the equilibrium found from `start`, and "
+        "The game is not quadratic: it is linearized at the equilibrium found from the start, and "
         "the advice holds only near that point.": not experiment.game.is_affine,
         "Warning: the equilibrium is a bad saddle, as x is not at a minimum or y not at a maximum. "
         "A stable method is drawn to it; a negative rate escapes it.": bad_saddle,

@@ -159,7 +159,7 @@ class Stability:
         )
 
     def quietest(self, stable: Range) -> float | None:
-        """The s of the SDE's least noise floor: the paper's ρ*. None where there is no least one."""
+        """The s of the SDE's least noise floor, if there is one: the paper's ρ*."""
         low, high = np.clip(stable, self._grid[0], self._grid[-1])
         grid = np.unique([low, high, *self._grid[(self._grid > low) & (self._grid < high)]])
         grid = np.insert(grid, 1, (grid[0] + grid[1]) / 2) if len(grid) == 2 else grid

@@ -1,5 +1,6 @@
 """A game and its SDEs as LaTeX, by running each method on SymPy expressions."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +13,8 @@ from .._problem.formula_game import FormulaGame
 from .._problem.games import Array, Game
 from .._problem.noise import Additive, Minibatch
 
-MAX_DIMENSION = 4
+_MAX_DIMENSION = 8
+_MAX_SDE_DIMENSION = 4
 _MAX_FORMULA = 300
 _MAX_LATEX = 2500
 
@@ -35,7 +37,7 @@ class SymbolicOracle:
 def describe(experiment: Experiment) -> dict[str, Any]:
     """The game's formulas, and each method's: spelled out where they are short enough to read."""
     game = experiment.game
-    small = game.dimension <= MAX_DIMENSION
+    small = game.dimension <= _MAX_DIMENSION
     small &= not isinstance(game, FormulaGame) or len(game.formula) <= _MAX_FORMULA
     formulas = []
     if small:
@@ -46,7 +48,7 @@ def describe(experiment: Experiment) -> dict[str, Any]:
     methods = []
     for series in {(one.name, one.is_independent): one for one in experiment.series}.values():
         lines = [f"G = {series.method.expansion_latex}"]
-        if small and not game.rows:
+        if small and game.dimension <= _MAX_SDE_DIMENSION and not game.rows:
             lines += _moments_of_g(experiment, series)
         sampling = f", {series.sampling} sampling" if series.method.draws == 2 else ""
         methods.append({"label": series.method.label + sampling, "formulas": _readable(lines)})
@@ -126,7 +128,16 @@ def _latex(value: Any) -> str:
         return min(sympy.expand(entry), entry, key=sympy.count_ops)
 
     tidied = value.applyfunc(tidy) if isinstance(value, sympy.MatrixBase) else tidy(value)
-    return sympy.latex(tidied, mat_delim="", mat_str="pmatrix")
+    # A word set in italics would read as a product of its letters.
+    words = {
+        symbol: r"\text{" + symbol.name.replace("_", " ") + "}"
+        for symbol in tidied.free_symbols
+        if re.search(r"[^\W\d_]{2}", sympy.latex(symbol)) and sympy.latex(symbol)[0] != "\\"
+    }
+    times = "dot" if words else None
+    return sympy.latex(
+        tidied, mat_delim="", mat_str="pmatrix", symbol_names=words, mul_symbol=times
+    )
 
 
 def _rounded(number: sympy.Float) -> sympy.Expr:

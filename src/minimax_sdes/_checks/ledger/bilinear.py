@@ -71,7 +71,7 @@ def seg_additive_norm() -> Evidence:
 
 @claim(
     "Proof of Corollary F.12",
-    "SEG approaches its floor at a rate that holds ρ, as Proposition 4.9 states.",
+    "SEG approaches its floor at the rate 2ρλ², as Proposition 4.9 states.",
     r"1 - e^{-2\rho\lambda_i^2 t}",
     "figure_5",
     printed=r"1 - e^{-2\lambda_i^2 t}",
@@ -155,7 +155,7 @@ _AROUND = np.array([0.5, 0.99, 1.01, 2.0])
 
 @claim(
     "Proposition 4.3, the threshold",
-    "Under multiplicative noise SHGD converges below a threshold of η, and diverges above it.",
+    "Under multiplicative noise SHGD converges only below a threshold of η, with λᵢ for λ₁.",
     _shgd_exponent("i") + r" > 0 \text{ for all } i",
     "figure_7",
     printed=_shgd_exponent("1") + r" > 0 \text{ for all } i",
@@ -173,7 +173,8 @@ def shgd_multiplicative_threshold() -> Correction:
 
 @claim(
     "Proposition 4.8, the threshold",
-    "Under multiplicative noise SEG converges just when this rate is positive, so ρ can be too large.",
+    "Under multiplicative noise SEG converges just when this rate "
+    "is positive, so ρ can be too large.",
     _seg_exponent("i") + r" > 0 \text{ for all } i",
     "figure_7",
 )
@@ -195,7 +196,8 @@ def seg_multiplicative_threshold() -> Evidence:
 @claim(
     "Section 4.2, concluding box, item 4",
     "On a bilinear game a larger ρ is faster, and beyond 1/λ it raises the noise floor.",
-    r"\text{rate} = \rho\lambda^2, \quad \text{floor} \propto \frac{1 + \rho^2\lambda^2}{\rho\lambda^2}",
+    r"\text{rate} = \rho\lambda^2, \quad \text{floor} \propto \frac{1 "
+    r"+ \rho^2\lambda^2}{\rho\lambda^2}",
     "figure_5",
 )
 def bilinear_trade_off() -> Evidence:
@@ -237,7 +239,7 @@ def bilinear_least_variance() -> Evidence:
 
 @claim(
     "Appendix D.2, SEG against SHGD at ρ = 1",
-    "At ρ = 1 the two fall equally fast, and SEG's variance is the larger.",
+    "At ρ = 1 the two fall equally fast, and SEG's excess variance goes as 1/λ², not 1/λ.",
     r"\eta\sigma^2(\frac{1}{2} + \frac{1}{2\lambda^2})",
     "figure_3",
     printed=r"\eta\sigma^2(\frac{1}{2} + \frac{1}{2\lambda})",

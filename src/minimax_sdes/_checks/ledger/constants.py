@@ -23,7 +23,7 @@ class Constants:
     eta: float
 
     def bound(self, times: Array, corollary: bool = False, rate: float | None = None) -> Array:
-        """The theorem's bound on E[H] with v_t at its largest. The corollary's floor is twice that."""
+        """The theorem's bound, with v_t at its largest. The corollary's floor is twice as high."""
         rate = rate or self.rate
         floor = self.eta * self.curvature * self.variance / (2 if corollary else 4) / rate
         return self.start * np.exp(-2 * rate * times) - floor * np.expm1(-2 * rate * times)

@@ -60,7 +60,7 @@ def _equation(series: Series) -> Evidence:
     stated += np.trace(coefficients.covariance(experiment, series, _POINT) @ hessian) / 2
     points, weights = normal_quadrature(4, 2)
     substeps, residuals = 2 ** np.arange(8, 12), []
-    for count in substeps:
+    for count in substeps.tolist():
         here = np.tile(_POINT[:, None], len(weights))
         moved = sampled_step(
             replace(experiment, substeps=count), series, "sde", here, 0.0, iter([points])
@@ -171,7 +171,7 @@ def seg_general_bound() -> Correction:
 
 @claim(
     "Corollaries 4.7 and F.10",
-    "SEG's explicit bounds have that same rate.",
+    "SEG's explicit bounds likewise have the rate 2μ, not 2μ².",
     _corollary(r"\mu_\rho"),
     _NOTEBOOK,
     printed=_corollary(r"\mu_\rho^2"),
@@ -224,8 +224,10 @@ def _nonquadratic(simulated: Simulated, name: str, alpha: float) -> Evidence:
     )
     margin = quantile(alpha, len(bound)) * error
     detail = (
-        f"Rate {constants.rate:.3f}, L_T = {constants.curvature:.3f}, L_V = {constants.variance:.3f}. "
-        f"E[H] reaches {value.max():.4f} times the theorem's bound, and {value[-1]:.2f} at the end. "
+        f"Rate {constants.rate:.3f}, L_T = {constants.curvature:.3f}, "
+        f"L_V = {constants.variance:.3f}. "
+        f"E[H] reaches {value.max():.4f} times the theorem's bound, "
+        f"and {value[-1]:.2f} at the end. "
         "The corollary's bound is higher."
     )
     return Evidence(value.max(), 1.0, detail, (np.max(value - margin), np.max(value + margin)))
@@ -255,7 +257,8 @@ def seg_nonquadratic_bound(simulated: list[Simulated], alpha: float) -> Evidence
 
 @claim(
     "Corollaries F.3 and F.10, the power α",
-    "If v ≤ L·E[H]^α, the bound on E[H] settles for α < 1, and vanishes for α > 1 from a low start.",
+    "If v ≤ L·E[H]^α, the bound on E[H] settles for α < 1, and "
+    "vanishes for α > 1 from a low start.",
     r"b_t \to 0 \text{ for } \alpha > 1 \text{ if } \eta L_T L_V H_0^{\alpha - 1} < 2\mu^2",
     _NOTEBOOK,
     printed=r"b_t \to 0 \text{ for } \alpha > 1",
@@ -317,7 +320,7 @@ def shgd_lipschitz_noise() -> Correction:
 
 @claim(
     "Corollary F.11",
-    "The same holds for SEG, again if the noise vanishes at z*.",
+    "SEG's noise likewise scales with H only if it vanishes at z*.",
     r"v_t \le 16" + _SEG_CONSTANT + _VANISHING,
     "figure_7",
     printed=r"v_t \le 16" + _SEG_CONSTANT,
@@ -330,7 +333,7 @@ def seg_lipschitz_noise() -> Correction:
 
 @claim(
     "Section 4.2, box on SEG's assumptions, item 2",
-    "That bound needs a numerical factor, such as the appendix's 16.",
+    "The main text's bound on SEG's noise needs a factor, such as the appendix's 16.",
     r"v_t \le 16" + _SEG_CONSTANT,
     "figure_7",
     printed=r"v_t \le " + _SEG_CONSTANT,

@@ -63,7 +63,10 @@ def _seg_beats_sgda(all_simulated: list[Simulated], alpha: float) -> Iterator[Ev
             # The paper rounds √0.001 to 0.0316.
             if rho >= 0.99 * math.sqrt(experiment.eta):
                 own, plain = distances[index, "seg"], distances[index, "sgda"]
-                detail = f"{experiment.name}, ρ = {rho:g}: SEG's SDE {_shown(own)}; SGDA's {_shown(plain)}."
+                detail = (
+                    f"{experiment.name}, ρ = {rho:g}: SEG's SDE {_shown(own)}; "
+                    f"SGDA's {_shown(plain)}."
+                )
                 yield _nearer(own, plain, detail)
 
 

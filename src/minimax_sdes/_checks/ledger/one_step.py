@@ -111,10 +111,13 @@ def _moments(drift: str, covariance: str, exact: bool) -> str:
 
 @claim(
     "Lemma C.3",
-    "An SDE's moments over a time η have the stated expansion, with the sum over all 2d coordinates.",
-    r"\mathbb{E}\Delta_i = b_i\eta + \frac{\eta^2}{2}\sum_{j=1}^{2d} b_j \partial_j b_i + O(\eta^3)",
+    "An SDE's moments over a time η have the stated expansion, "
+    "with the sum over all 2d coordinates.",
+    r"\mathbb{E}\Delta_i = b_i\eta + \frac{\eta^2}{2}\sum_{j=1}^{2d} "
+    r"b_j \partial_j b_i + O(\eta^3)",
     "weak_order",
-    printed=r"\mathbb{E}\Delta_i = b_i\eta + \frac{\eta^2}{2}\sum_{j=1}^{d} b_j \partial_j b_i + O(\eta^3)",
+    printed=r"\mathbb{E}\Delta_i = b_i\eta + \frac{\eta^2}{2}\sum_{j=1}^{d} "
+    r"b_j \partial_j b_i + O(\eta^3)",
 )
 def sde_one_step() -> Correction:
     slope, etas = -np.array([[2.0, 1.0], [-1.0, 2.0]]), 2.0 ** -np.arange(8, 12)
@@ -224,7 +227,7 @@ def _seg_diffusion(sampling: str, stated: Callable[[float], Array]) -> Evidence:
     rhos = 2.0 ** -np.arange(7, 11)
     residuals = [np.abs(_covariance_of_g(seg(rho, sampling)) - stated(rho)).max() for rho in rhos]
     return of_order(
-        rhos, residuals, 2, "On a quartic game, as ρ is halved, the residual (O(η) needs ρ²)"
+        rhos, residuals, 2, "On a quartic game, the residual must be O(ρ²). As ρ is halved it"
     )
 
 

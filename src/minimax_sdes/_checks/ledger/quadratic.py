@@ -70,7 +70,8 @@ def _shgd_solution(a: Array) -> Evidence:
 
 
 _SEG_LAW = (
-    r"\mathbb{E}Z_t = \tilde E(t)\tilde R(t)z, \quad \operatorname{Cov}_{ii} = \frac{\eta\sigma_i^2}{2}"
+    r"\mathbb{E}Z_t = \tilde E(t)\tilde R(t)z, \quad \operatorname{Cov}_{ii} "
+    r"= \frac{\eta\sigma_i^2}{2}"
     r"(1 - E_i(2t))\frac{(1 - \rho a_i)^2 + \rho^2\lambda_i^2}{a_i + \rho(\lambda_i^2 - a_i^2)}"
 )
 
@@ -106,7 +107,8 @@ def seg_rotation_speeds() -> Correction:
 @claim(
     "Theorem 5.2",
     "On quadratic and bilinear games, SHGD's SDE decays straight to 0 with this covariance.",
-    r"\mathbb{E}Z_t = \tilde E(t)z, \quad \operatorname{Cov}_{ii} = \frac{\eta\sigma_i^2}{2}(1 - e^{-2(a_i^2 + \lambda_i^2)t})",
+    r"\mathbb{E}Z_t = \tilde E(t)z, \quad \operatorname{Cov}_{ii} = "
+    r"\frac{\eta\sigma_i^2}{2}(1 - e^{-2(a_i^2 + \lambda_i^2)t})",
     "higher_dimension",
 )
 def shgd_quadratic_solution() -> Evidence:
@@ -169,7 +171,8 @@ def _stable_rhos(a: float, lam: float, distances: Array) -> Array:
 @claim(
     f"{_BOX}, item 3, and Lemma E.2",
     "SEG's variance explodes for large |ρ|, and at the edge of convergence.",
-    r"B(\rho) \to \infty \text{ as } |\rho| \to \infty \text{ or } \rho \to \frac{-a}{\lambda^2 - a^2}",
+    r"B(\rho) \to \infty \text{ as } |\rho| \to \infty \text{ or "
+    r"} \rho \to \frac{-a}{\lambda^2 - a^2}",
     "figure_8",
 )
 def seg_variance_explodes() -> Evidence:
@@ -208,7 +211,8 @@ def rho_of_least_variance() -> Evidence:
 @claim(
     f"{_BOX}, on a single ρ",
     "One ρ speeds some coordinates and slows others. The trace is convex, with one minimizer ρ*.",
-    r"\rho^* = \operatorname{argmin}_\rho \sum_i \frac{(1 - \rho a_i)^2 + \rho^2\lambda_i^2}{a_i + \rho(\lambda_i^2 - a_i^2)}",
+    r"\rho^* = \operatorname{argmin}_\rho \sum_i \frac{(1 - \rho a_i)^2 + "
+    r"\rho^2\lambda_i^2}{a_i + \rho(\lambda_i^2 - a_i^2)}",
     "figure_8",
 )
 def rho_of_least_trace() -> Evidence:
@@ -283,7 +287,7 @@ def seg_least_variance() -> Correction:
 
 @claim(
     f"{_VERSUS}, item 3",
-    "SEG's least variance is below SHGD's just under this condition.",
+    "SEG's least variance is below SHGD's just when (a + λ)² > 2λ.",
     r"(a + \lambda)^2 > 2\lambda",
     "figure_8",
     printed=r"a^2 + \lambda^2 - \lambda > 0",
@@ -321,7 +325,8 @@ def shgd_stalls_when_flat() -> Evidence:
 @claim(
     f"{_VERSUS}, item 5",
     "SHGD is drawn to a bad saddle. SEG escapes it or not, according to ρ.",
-    r"a < 0: \quad a^2 + \lambda^2 > 0, \text{ while } a + \rho(\lambda^2 - a^2) \text{ takes both signs}",
+    r"a < 0: \quad a^2 + \lambda^2 > 0, \text{ while } a + \rho(\lambda^2 "
+    r"- a^2) \text{ takes both signs}",
     "figure_6",
 )
 def bad_saddle_escape() -> Evidence:

@@ -29,7 +29,8 @@ def _integral_formula(all_series: Iterable[Series], where: str) -> Evidence:
 @claim(
     "Proposition 4.5 and Corollary F.6",
     "SHGD's norm under a scheduler is given by an integral.",
-    r"\frac{\mathbb{E}\|Z_t\|^2}{2} = \sum_i e^{-2\lambda_i^2\int_0^t\eta_s ds}(\frac{\|Z_0^i\|^2}{2}"
+    r"\frac{\mathbb{E}\|Z_t\|^2}{2} = \sum_i e^{-2\lambda_i^2\int_0^t\eta_s "
+    r"ds}(\frac{\|Z_0^i\|^2}{2}"
     r" + \eta\sigma_i^2\lambda_i^2\int_0^t e^{2\lambda_i^2\int_0^s\eta_r dr}\eta_s^2 ds)",
     "figure_3",
 )
@@ -42,8 +43,10 @@ def shgd_scheduled_norm() -> Evidence:
 @claim(
     "Proposition 4.10 and Corollary F.13",
     "SEG's norm under schedulers of η and ρ is given by an integral.",
-    r"\frac{\mathbb{E}\|Z_t\|^2}{2} = \sum_i e^{-R_t}(\frac{\|Z_0^i\|^2}{2} + \eta\sigma_i^2\int_0^t e^{R_s}"
-    r"\eta_s^2(1 + \lambda_i^2\rho^2\rho_s^2) ds), \quad R_t = 2\lambda_i^2\rho\int_0^t\eta_s\rho_s ds",
+    r"\frac{\mathbb{E}\|Z_t\|^2}{2} = \sum_i e^{-R_t}(\frac{\|Z_0^i\|^2}{2} "
+    r"+ \eta\sigma_i^2\int_0^t e^{R_s}"
+    r"\eta_s^2(1 + \lambda_i^2\rho^2\rho_s^2) ds), \quad R_t = "
+    r"2\lambda_i^2\rho\int_0^t\eta_s\rho_s ds",
     "figure_3",
 )
 def seg_scheduled_norm() -> Evidence:
@@ -80,7 +83,8 @@ def shgd_scheduler_examples() -> Evidence:
 def _bracket(sign: str) -> str:
     return (
         r"\frac{\|Z_0\|^2}{2}E - \frac{\eta\sigma^2}{8\lambda^4}((4\lambda^4 + 4\lambda^2 + 2)E "
-        rf"{sign} \frac{{4\lambda^4 + 4\lambda^2 s + 2s^2}}{{s^2}}), \quad s = t + 1,\; E = e^{{-2\lambda^2 t/s}}"
+        rf"{sign} \frac{{4\lambda^4 + 4\lambda^2 s + 2s^2}}{{s^2}}), \quad "
+        rf"s = t + 1,\; E = e^{{-2\lambda^2 t/s}}"
     )
 
 
@@ -104,7 +108,7 @@ def shgd_decay_two() -> Correction:
 
 
 def _vanishes(series: Series) -> bool:
-    """In the cases tried, the norm falls at least as t^(−1/4), or else by under 1% after t = 1e6."""
+    """In the cases tried, the norm falls at least as t^(−1/4), or else all but stops."""
     paper = closed_form(quadratic(series, 0, 1).experiment, series, np.array([1e6, 1e12]))
     assert paper is not None
     return bool(paper.sq_norm[1] < paper.sq_norm[0] / 2)
@@ -127,8 +131,8 @@ def shgd_scheduler_condition() -> Evidence:
 @claim(
     "Proposition 4.10, the condition",
     "Among powers of 1 + t for η and ρ, SEG converges just under these three conditions.",
-    _VANISHES
-    + r"\int_0^\infty\eta_s\rho_s ds = \infty,\; \eta_t\rho_t \to 0 \text{ and } \eta_t/\rho_t \to 0",
+    _VANISHES + r"\int_0^\infty\eta_s\rho_s ds = \infty,\; \eta_t\rho_t \to "
+    r"0 \text{ and } \eta_t/\rho_t \to 0",
     "figure_3",
 )
 def seg_scheduler_condition() -> Evidence:

@@ -27,8 +27,10 @@ def _exact(comparison: orders.Comparison, *cases: tuple[bool, str, float]) -> Ev
         dict.fromkeys("multiplicative" if case[0] else "additive" for case in cases)
     )
     detail = (
-        f"{comparison.label}, a = 2, λ = 1, {noises} noise, η from {etas[0]:.1e} to {etas[-1]:.1e}: "
-        f"{len(fitted)} fits of test functions give orders from {min(fitted):.3f} to {max(fitted):.3f}."
+        f"{comparison.label}, a = 2, λ = 1, {noises} noise, η from "
+        f"{etas[0]:.1e} to {etas[-1]:.1e}: "
+        f"{len(fitted)} fits of test functions give orders from "
+        f"{min(fitted):.3f} to {max(fitted):.3f}."
     )
     return Evidence(float(np.abs(np.array(fitted) - comparison.order).max()), ORDER_MARGIN, detail)
 
@@ -46,7 +48,8 @@ def _simulated(moments: Contents, comparison: orders.Comparison, alpha: float) -
     interval = max(least - claimed, claimed - most, 0), max(most - claimed, claimed - least)
     detail = (
         f"{comparison.label}: as η goes from {etas[0]:.3g} to {etas[-1]:.3g}, the error goes from "
-        f"{value[0]:.2e} to {value[-1]:.2e}, order {order:.2f} (between {least:.2f} and {most:.2f})."
+        f"{value[0]:.2e} to {value[-1]:.2e}, order {order:.2f} "
+        f"(between {least:.2f} and {most:.2f})."
     )
     return Evidence(abs(order - claimed), SAMPLED_ORDER_MARGIN, detail, interval)
 
@@ -114,14 +117,20 @@ def second_order_additive() -> Evidence:
 
 
 @claim(
-    "Our extension", "It has weak order 2 under multiplicative noise.", _bound("2"), "second_order"
+    "Our extension",
+    "The order-2 SDE has weak order 2 under multiplicative noise.",
+    _bound("2"),
+    "second_order",
 )
 def second_order_multiplicative() -> Evidence:
     return all_of(_exact(one, *_MULTIPLICATIVE) for one in orders.SECOND_ORDER)
 
 
 @claim(
-    "Our extension", "It has weak order 2 with schedulers of η and ρ.", _bound("2"), "weak_order"
+    "Our extension",
+    "The order-2 SDE has weak order 2 with schedulers of η and ρ.",
+    _bound("2"),
+    "weak_order",
 )
 def second_order_scheduled() -> Evidence:
     return all_of(_exact(one, (False, "same", 0.5)) for one in orders.SECOND_ORDER)
@@ -129,7 +138,7 @@ def second_order_scheduled() -> Evidence:
 
 @claim(
     "Our extension",
-    "It has weak order 2 on a nonlinear game, as simulated, with SEG at ρ = √η.",
+    "The order-2 SDE has weak order 2 on a nonlinear game, as simulated, with SEG at ρ = √η.",
     _bound("2"),
     "weak_order",
     sampled=True,
