@@ -3,7 +3,8 @@
 seed: 1
 
 experiments:
-  # Figure 1. Phase portraits need many records to follow each turn.
+  # Figure 1. Phase portraits need many records to follow each turn, and the mean on a limit cycle
+  # needs many paths.
   sgda_on_game_1:
     game: &game_1
       formula: x*(y - 0.45) + (x^2/4 - x^4/2 + x^6/6) - (y^2/4 - y^4/2 + y^6/6)
@@ -11,7 +12,7 @@ experiments:
     start: {x: 2, y: 2}
     eta: 0.01
     steps: 10_000
-    paths: 4096
+    paths: 8192
     records: 2000
     methods: [{name: sgda}]
   shgd_on_game_3:

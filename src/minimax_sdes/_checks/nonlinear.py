@@ -71,17 +71,21 @@ def first_step_against_numpy(
 ) -> Evidence:
     """The stored sample paths after one step, against NumPy on the same random numbers."""
     series, substeps = experiment.series[index], experiment.substeps_of(model)
-    draws = _draws(experiment, index, model)
-    z = np.tile(experiment.start[:, None], _REPLAYED_PATHS)
-    for substep in range(substeps):
-        z = sampled_step(experiment, series, model, z, substep * experiment.eta / substeps, draws)
+
+    def replayed(start: Array) -> Array:
+        z, draws = np.tile(start[:, None], _REPLAYED_PATHS), _draws(experiment, index, model)
+        for substep in range(substeps):
+            t = substep * experiment.eta / substeps
+            z = sampled_step(experiment, series, model, z, t, draws)
+        return z
+
+    z = replayed(experiment.start)
     stored = moments["sample_paths"][index, experiment.models.index(model), 1, :, :_REPLAYED_PATHS]
     if not np.all(np.abs(z) <= DIVERGENCE_BOUND) and np.isnan(stored).any():
         return undecided("The paths diverge in the first step, in NumPy too.")
     error = relative_error(stored, z)
-    # An unstable step magnifies rounding as it does any other change.
-    growth = min(float(moments["step_stiffness"][index]), 50.0)
-    if ROUNDING < error <= np.finfo(float).eps * 1e3 * np.exp(growth):
+    # An unstable step magnifies rounding, as it does a nudge to the start.
+    if error > ROUNDING and error <= relative_error(replayed(experiment.start * (1 + 1e-13)), z):
         return undecided("The first step is too unstable to repeat to the digit.", error, ROUNDING)
     return Evidence(error, ROUNDING, f"The relative difference is {error:.1e}.")
 

@@ -70,7 +70,8 @@ def _formula_game(section: GameSection, folder: Path) -> FormulaGame:
         if len(variables) > MAX_VARIABLES:
             raise InputError(f"has more than {MAX_VARIABLES} variables; use fewer, or matrices")
         if not set(variables) & set(symbols):
-            raise InputError("has no variable; call them x and y, or x1, x2… and y1, y2…")
+            found = f", only {quoted(symbols)}" if symbols else ""
+            raise InputError(f"has no variable{found}; write x*y, or use x1, x2… and y1, y2…")
     for name in section.parameters:
         if _VARIABLE.fullmatch(name) or name in (*FUNCTIONS, "pi"):
             raise InputError(f"{quoted(name)} has a meaning already; rename it", "parameters")

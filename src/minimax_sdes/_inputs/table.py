@@ -111,7 +111,7 @@ def _header(text: str, columns: Sequence[str]) -> tuple[str, int, list[str]]:
         for delimiter in ",;\t|"
         for row in csv.reader([line], delimiter=delimiter, skipinitialspace=True)
     ]
-    if not candidates:
+    if not any(any(names) for _, _, names in candidates):
         raise InputError("is empty; give it a header and rows")
     delimiter, line, names = max(
         candidates,

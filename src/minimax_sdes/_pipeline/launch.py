@@ -29,6 +29,8 @@ def launch(frozen: Frozen, out: Path, cores: int, slurm: bool, extra: Sequence[s
         command += ["--local-cores", str(cores)]
     else:
         command += ["--workflow-profile", "none", "--cores", str(cores)]
+    # Jobs write whole files or none, so Ctrl-C need not discard one that was just finished.
+    command += ["--keep-incomplete"]
     # Our own lock ends with the process, where Snakemake's would outlive a kill.
     command += ["--scheduler", "greedy", "--nolock", "--rerun-incomplete", "--keep-going", *extra]
     with _locked(out) as lock:

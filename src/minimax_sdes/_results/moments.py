@@ -109,8 +109,9 @@ def _estimates(sums: Sums) -> Iterable[tuple[str, Array]]:
         "fourth_moment": fourth,
         "sq_norm": sums.mean[:, -2],
         "sq_norm_se": error[:, -2],
-        "hamiltonian": sums.mean[:, -1],
-        "hamiltonian_se": error[:, -1],
+        # A steep game's Hamiltonian can overflow before a path diverges.
+        "hamiltonian": np.where(np.isnan(sums.mean[:, -1]), np.inf, sums.mean[:, -1]),
+        "hamiltonian_se": np.where(np.isnan(error[:, -1]), np.inf, error[:, -1]),
     }
     if sums.products.size:
         estimates["covariance"] = sums.products / (n - 1)

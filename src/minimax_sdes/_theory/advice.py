@@ -126,19 +126,24 @@ def _equilibrium(experiment: Experiment) -> Array | None:
             method=method,
             tol=1e-13,
         ).x
-        if _is_root(game, found, start):
-            # A field that only fades away, like exp(−x), leaves Newton's next step long.
-            tangent = game.tangent(found)
-            if np.isfinite(tangent).all():
-                step = np.linalg.pinv(tangent[:, :-1]) @ game.field(found[:, None])
-                if np.abs(step).max() <= 1e-4 * (1 + np.abs(found).max()):
-                    return np.where(np.abs(found) < 1e-13 * np.abs(start).max(), 0.0, found)
+        if _is_root(game, found, start) and _is_settled(game, found):
+            return np.where(np.abs(found) < 1e-13 * np.abs(start).max(), 0.0, found)
     return None
 
 
 def _is_root(game: Game, point: Array, start: Array) -> bool:
     sizes = np.abs(game.field(np.column_stack([point, start, point + 1]))).max(axis=0)
     return bool(sizes[0] <= 1e-8 * np.nanmax(sizes))
+
+
+def _is_settled(game: Game, point: Array) -> bool:
+    """A field that only fades away, like exp(−x), is small, yet leaves Newton's next step long."""
+    jacobian, field = game.tangent(point)[:, :-1], game.field(point[:, None])
+    if not np.isfinite(jacobian).all():
+        return False
+    rows = np.abs(jacobian).max(axis=1, keepdims=True) + 1e-300
+    step = np.linalg.pinv(jacobian / rows) @ (field / rows)
+    return bool(np.abs(step).max() <= 1e-4 * (1 + np.abs(point).max()))
 
 
 def _is_bad_saddle(field: AffineField) -> bool:

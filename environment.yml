@@ -1,0 +1,31 @@
+# For conda users, from the checkout's root: conda env create -f environment.yml
+# A test holds these to the dependencies in pyproject.toml.
+name: minimax-sdes
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - ipykernel>=6.29
+  - jinja2>=3.1
+  - jupyter_client>=8.6
+  - latex2mathml>=3.77
+  - matplotlib>=3.9
+  - mpmath>=1.3
+  - nbconvert>=7.16
+  - nbformat>=5.10
+  - netcdf4>=1.7
+  - numba>=0.61
+  - numpy>=2.0
+  - papermill>=2.6
+  - pydantic>=2.9
+  - pyyaml>=6.0
+  - scipy>=1.14
+  - snakemake>=9.27,<10
+  - sympy>=1.13
+  - tqdm>=4.66
+  - xarray>=2025.1
+  - pip
+  - pip:
+      - --editable .

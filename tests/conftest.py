@@ -1,0 +1,21 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
+settings.load_profile("quick")
+
+
+def pytest_configure(config):
+    # Compiled kernels are shared by all tests, and stay out of the user's own cache.
+    os.environ["XDG_CACHE_HOME"] = str(config.cache.mkdir("cache-home"))
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+
+@pytest.fixture
+def rows(tmp_path):
+    """A small table for finite sums."""
+    path = tmp_path / "rows.csv"
+    path.write_text("a,b\n0.5,1\n1.5,-1\n1,2.5\n-0.3,0.4\n")
+    return path

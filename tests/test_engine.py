@@ -1,0 +1,166 @@
+import functools
+import operator
+import os
+import re
+import subprocess
+import sys
+import tracemalloc
+
+import numba
+import numpy as np
+import pytest
+from helpers import LEAST_SQUARES, build, quadratic, run
+from hypothesis import given
+from hypothesis import strategies as st
+
+from minimax_sdes import Game
+from minimax_sdes._engine import kernel
+from minimax_sdes._engine.compiler import compiled
+from minimax_sdes._engine.draws import normal_filler
+from minimax_sdes._engine.game_source import derivative_source
+from minimax_sdes._engine.simulate import simulate
+from minimax_sdes._engine.step_source import step_source
+from minimax_sdes._engine.sums import Sums
+
+GAME_1 = "x*(y - 0.45) + (x^2/4 - x^4/2 + x^6/6) - (y^2/4 - y^4/2 + y^6/6)"
+SEG = {"name": "seg", "rho": 0.1}
+
+
+@given(st.lists(st.integers(1, 40), min_size=2, max_size=6))
+def test_merged_sums_are_those_of_all_the_paths(sizes):
+    z = 1000 + np.random.default_rng(sum(sizes)).exponential(size=(2, 3, sum(sizes)))
+    parts = np.split(z, np.cumsum(sizes)[:-1], axis=-1)
+    merged = functools.reduce(operator.add, (Sums.of(part, part, True) for part in parts))
+    centred = z - z.mean(axis=-1, keepdims=True)
+    for power, sums in ((2, merged.second), (3, merged.third), (4, merged.fourth)):
+        np.testing.assert_allclose(sums[:, :3], np.sum(centred**power, axis=-1), atol=1e-8)
+    np.testing.assert_allclose(merged.products, centred @ centred.mT, atol=1e-9)
+
+
+def test_shard_size_moves_no_number_by_more_than_1e_12():
+    experiment = build(quadratic(3, 1), [SEG], noise={"additive": 0.1}, eta=0.01)._experiment
+    whole = simulate(experiment, 0, "sde", range(2000))
+    for size in (256, 768):
+        spans = (range(first, min(first + size, 2000)) for first in range(0, 2000, size))
+        merged = functools.reduce(operator.add, (simulate(experiment, 0, "sde", s) for s in spans))
+        for name in ("mean", "second", "fourth"):
+            np.testing.assert_allclose(getattr(merged, name), getattr(whole, name), rtol=1e-12)
+
+
+def test_a_series_keeps_its_numbers_among_others():
+    alone = build(GAME_1, [SEG]).simulate()
+    among = build(
+        GAME_1, ["shgd", SEG | {"rho": [0.05, 0.1]}], models=["sde", "algorithm"]
+    ).simulate()
+    np.testing.assert_array_equal(among["mean"][2], alone["mean"][0])
+
+
+@pytest.mark.parametrize("change", [{"seed": 2}, {"name": "other"}])
+def test_seed_and_name_change_the_numbers(change):
+    one, other = (build(GAME_1, [SEG], **c).simulate()["mean"][..., -1, :] for c in ({}, change))
+    assert np.all(one != other)
+
+
+def test_paths_do_not_depend_on_their_number_or_on_records():
+    few, many = (
+        build(GAME_1, [SEG], steps=300, paths=p, records=r).simulate()
+        for p, r in ((8, 3), (700, 300))
+    )
+    np.testing.assert_array_equal(few["sample_paths"], many["sample_paths"].sel(step=few["step"]))
+
+
+def test_compiled_normals_are_numpys():
+    filled = np.empty(10_000)
+    normal_filler()(np.random.Generator(np.random.SFC64(5)), filled)
+    np.testing.assert_array_equal(
+        filled, np.random.Generator(np.random.SFC64(5)).standard_normal(10_000)
+    )
+
+
+def test_moments_end_when_a_path_diverges():
+    result = build(
+        "-x^4/4 + x^2 - y^2",
+        ["sgda"],
+        start={"x": 1.35, "y": 0},
+        noise={"additive": 2},
+        steps=200,
+        records=50,
+    ).simulate()
+    assert 0 < result["diverged"].max() < 1
+    for name in ("mean", "variance", "sq_norm", "hamiltonian", "covariance", "mean_se"):
+        assert (np.isnan(result[name]) == (result["diverged"] > 0)).all()
+
+
+def test_a_path_that_comes_back_has_still_diverged():
+    # While ηₜ·a > 2 the path grows, past 1e60; later it shrinks again.
+    method = {"name": "sgda", "decay": 1}
+    result = build(
+        quadratic(600, 0), [method], eta=1, steps=3000, records=1, models=["algorithm"]
+    ).simulate()
+    assert result["diverged"][0, 0, -1] == 1
+
+
+def test_memory_does_not_grow_with_steps_or_paths():
+    def peak(steps, paths):
+        experiment = build(GAME_1, [SEG], steps=steps, eta=1e-3)._experiment
+        tracemalloc.start()
+        simulate(experiment, 0, "sde", range(paths))
+        return tracemalloc.get_traced_memory()[1], tracemalloc.stop()
+
+    _, small, large = (peak(*size)[0] for size in ((10, 256), (100, 1024), (1000, 10_240)))
+    assert large < 1.1 * small
+
+
+def test_a_grid_and_a_formulas_parameters_share_one_compilation():
+    def run_grid(a, rhos):
+        game = Game("x*y + a*x^4 - y^4", parameters={"a": a})
+        build(game, [{"name": "seg", "rho": rhos, "decay": [0, 0.5]}], paths=8).simulate()
+
+    run_grid(1, 0.5)
+    before = compiled.cache_info().misses
+    run_grid(0.3, np.linspace(-0.1, 0.1, 20))
+    assert compiled.cache_info().misses == before
+
+
+def test_inner_loops_are_vectorised(rows):
+    experiment = build(GAME_1, [SEG])._experiment
+    sources = [
+        (step_source(experiment, experiment.series[0], "sde").text, kernel.STEPPER),
+        *(
+            (derivative_source(game, product=True), kernel.OPERATION)
+            for game in (
+                experiment.game,
+                quadratic(1, 1)._game,
+                Game(LEAST_SQUARES, data=rows)._game,
+            )
+        ),
+    ]
+    for source, signature in sources:
+        names = {"np": np}
+        exec(source, names)
+        code = numba.cfunc(signature, error_model="numpy")(names["kernel"]).inspect_llvm()
+        assert re.search(r"fmul <\d+ x double>", code), source
+        assert not re.search(r"f(add|mul) (fast|nnan|ninf)", code)
+
+
+SCRIPT = """
+from minimax_sdes import Experiment, Game
+game = Game(quadratic={"lambda": 1})
+result = Experiment(game, noise={"additive": 1}, start=1, eta=0.1, steps=5, methods=["sgda"])
+print(result.simulate()["mean"].values.tobytes().hex())
+"""
+
+
+def test_the_kernel_cache_survives_races_and_damage(tmp_path):
+    environment = os.environ | {"XDG_CACHE_HOME": str(tmp_path)}
+    command = [sys.executable, "-c", SCRIPT]
+    racers = [
+        subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True)
+        for _ in range(3)
+    ]
+    (expected,) = {racer.communicate()[0] for racer in racers}
+    cached = list(tmp_path.rglob("*.nbc"))
+    assert expected and cached
+    for path in cached:
+        path.write_bytes(path.read_bytes()[:100])
+    assert run(*command, env=environment).stdout == expected
