@@ -40,9 +40,10 @@ experiments:
         TEXT.encode("utf-16-be"),
         TEXT.replace("\n", "\r\n").encode("cp1252"),
         TEXT.replace("\n", "\r").encode(),
+        TEXT.replace("Étude", "研究、メモ").encode("cp932"),
         ("---\n" + TEXT.replace("\n", "  \n\n")).encode(),
     ],
-    ids=["plain", "mark", "utf-16", "unmarked", "windows", "mac", "blank"],
+    ids=["plain", "mark", "utf-16", "unmarked", "windows", "mac", "japanese", "blank"],
 )
 def test_every_way_of_saving_reads_the_same(tmp_path, raw):
     (tmp_path / "study.yaml").write_bytes(raw)

@@ -29,6 +29,7 @@ def load(tmp_path, content, formula="a*x + b*y", **settings):
         "sep=;\na;b\n1,5;−2\n0,25;1.234,5\n",
         "b\ta\n-2\t1.5\n1234.5\t2.5e-1\n",
         ' a , b \n 3/2 , -2 \n .25 , "1,234.5"\n',
+        "```csv\nA,B,c\n1.5,-2,\0\n0.25,1234.5,\n```\n",
         'a,b\n"1,5",-2\n"0,25","1234,5"',
     ],
 )

@@ -29,26 +29,27 @@ def fastest_rate(dynamics: Dynamics) -> float:
 @np.errstate(all="ignore")
 def closed_form_against_equations(dynamics: Dynamics) -> Evidence | None:
     """Link 2. None where the paper has no closed form."""
-    experiment = dynamics.experiment
+    # Steps far longer than a time constant would show nothing of the dynamics.
+    rate = fastest_rate(dynamics)
+    experiment = replace(dynamics.experiment, eta=min(dynamics.experiment.eta, 1 / rate))
     steps = np.unique(np.geomspace(1, experiment.steps, 12).round().astype(np.int64))
     solver = "a matrix exponential"
     if dynamics.series.is_scheduled:
         # An ODE solver's work grows with rate × time, so it follows the first 200 time constants.
-        steps = np.unique(np.minimum(steps, 200 / fastest_rate(dynamics) / experiment.eta))
+        steps = np.unique(np.minimum(steps, 200 / rate / experiment.eta))
         solver = "an ODE solver"
     paper = closed_form(experiment, dynamics.series, steps * experiment.eta)
     if paper is None:
         return None
-    solved = dynamics.continuous("sde", steps)
+    solved = dynamics.continuous("sde", steps, experiment.eta)
     errors = [0.0]
     for name in ["mean", "sq_norm"] + ["variance"] * experiment.is_additive:
         for printed, reference in zip(getattr(paper, name), getattr(solved, name), strict=True):
             sizes = np.abs(printed).max(), np.abs(reference).max()
             if not (all(size < 1e-80 for size in sizes) or not any(size < 1e200 for size in sizes)):
                 errors.append(relative_error(printed, reference))
-    # Repeated squaring loses a rounding error for each time constant or step that it spans.
-    spanned = steps[-1] * (1 + experiment.eta * fastest_rate(dynamics))
-    threshold = max(ROUNDING, 16 * np.finfo(float).eps * spanned)
+    # Repeated squaring loses a rounding error for each step that it spans.
+    threshold = max(ROUNDING, 16 * np.finfo(float).eps * steps[-1])
     detail = f"The largest relative difference from {solver} is {np.max(errors):.1e}."
     return Evidence(float(np.max(errors)), threshold, detail)
 

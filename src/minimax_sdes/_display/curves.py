@@ -36,6 +36,7 @@ def runs_of(moments: Contents, series: Iterable[int], models: Sequence[str]) -> 
     ]
 
 
+@np.errstate(all="ignore")
 def draw_band(
     axes: Axes, moments: Contents, run: Run, value: Array, error: Array, **style: Any
 ) -> None:

@@ -4,18 +4,16 @@ import math
 from typing import Any
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._checks.fit import run_values
-from .._methods import METHODS
 from .._problem.experiment import MODEL_NAMES
 from .._results.netcdf import Contents
 from .curves import against_optimizer, band_key, draw_quantity, legend_keys, runs_of, series_look
 from .portraits import draw_portrait
-from .style import EXACT, MODEL_LINES, THEORY, hollow, key, look, new_figure
-from .wording import number
+from .style import EXACT, THEORY, hollow, key, new_figure
+from .trade_off import draw_trade_off
 
 MAX_SERIES = 12
 """More could not be told apart. The report's tables and the moments hold them all."""
@@ -76,50 +74,3 @@ def _draw_spread(axes: Axes, moments: Contents, runs: list[tuple[int, str]]) -> 
     axes.set_xticks(range(len(names)), names, fontsize=8)
     which = "" if len(names) == len(moments["coord"]) else f", first {len(names)} coordinates"
     axes.set(title=f"Last step{which} (SDEs hollow)", ylabel="mean ± standard deviation")
-
-
-def draw_trade_off(axes: Axes, advice: dict[str, Any]) -> None:
-    """Rate against noise floor, as each tunable method's parameter runs over its stable range."""
-    keys: list[Artist] = []
-    # Each method's first setting, since curves of one colour could not be told apart.
-    firsts = {tuning["method"]: tuning for tuning in reversed(advice["tuning"]) if tuning["curve"]}
-    for name, tuning in firsts.items():
-        method, curve = METHODS[name], tuning["curve"]
-        for model in ("algorithm", "sde"):
-            points = np.array([_point(one[model]) for one in curve])
-            axes.plot(*points.T, color=method.colour, linestyle=MODEL_LINES[model])
-        label = f"{method.label} over {method.parameter_symbol}, {tuning['sampling']} sampling"
-        keys.append(key(label, color=method.colour))
-        # Values are written on the paper's method alone, or they would collide.
-        for one in curve[1 :: max(1, len(curve) // 4)] if name == "seg" else ():
-            if np.isfinite(point := _point(one["sde"])).all():
-                axes.plot(*point, ".", color=method.colour)
-                text = f"{method.parameter_symbol} = {number(one['value'], 2)}"
-                axes.annotate(text, point, xytext=(6, -10), textcoords="offset points", size=7.5)
-    for one in advice["series"]:
-        plain = METHODS[one["method"]].parameter is None and "," not in one["label"]
-        if plain and np.isfinite(point := _point(one["sde"])).all():
-            style = look(one["method"]) | hollow("sde")
-            keys += axes.plot(*point, label=f"{one['label']}'s SDE", linestyle="", ms=6, **style)
-    near = ", linearized" if advice["linearized"] else ""
-    axes.set(title=f"Speed against noise, without simulating{near}", xlabel="rate (faster →)")
-    axes.set_ylabel("noise floor  E‖z − z*‖²")
-    floors = np.concatenate([[np.nan], *(line.get_ydata() for line in axes.lines)])
-    if not np.isfinite(floors).any():
-        reason = (
-            "No equilibrium was found."
-            if advice["equilibrium"] is None
-            else "No stable setting has a known floor."
-        )
-        axes.text(0.5, 0.5, reason, transform=axes.transAxes, ha="center")
-        axes.set(xticks=[], yticks=[])
-        return
-    if np.nanmax(floors) > 10 * np.nanmin(floors) > 0:
-        axes.set_yscale("log")
-    axes.margins(x=0.15, y=0.1)
-    axes.legend(handles=list({one.get_label(): one for one in keys}.values()), loc="best")
-
-
-def _point(prospects: dict[str, float | None]) -> tuple[float, float]:
-    rate, floor = prospects["rate"], prospects["noise_floor"]
-    return (math.nan, math.nan) if rate is None or floor is None else (rate, floor)

@@ -43,7 +43,7 @@ def draw_portrait(axes: Axes, moments: Contents, runs: list[Run], title: str) ->
             "one path, faint",
             color=series_look(moments, runs[0][0])["color"],
             linewidth=0.4,
-            alpha=0.5,
+            alpha=0.7,
         ),
         key("contours of f", color="0.8", linewidth=0.6),
         key("start", color="black", marker="*", markersize=9, linestyle=""),

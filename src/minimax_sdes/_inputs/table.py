@@ -102,11 +102,18 @@ def _rows(text: str, delimiter: str, skip: int) -> Iterator[tuple[int, list[str]
         raise InputError(f"a quote is unbalanced; {mend}", f"line {last + 1}") from None
 
 
+def _names(headings: list[str], columns: Sequence[str]) -> list[str]:
+    """Case is ignored for a column that no heading spells exactly."""
+    names = list(map(symbol_of, headings))
+    unmatched = {column.casefold(): column for column in columns if column not in names}
+    return [name if name in columns else unmatched.get(name.casefold(), name) for name in names]
+
+
 def _header(text: str, columns: Sequence[str]) -> tuple[str, int, list[str]]:
     """The separator, line and names of the row that names the most columns, below any title."""
     lines = text.split("\n", _HEADER_SEARCH_LINES)[:_HEADER_SEARCH_LINES]
     candidates = [
-        (delimiter, index + 1, [symbol_of(cell) for cell in row])
+        (delimiter, index + 1, _names(row, columns))
         for index, line in enumerate(lines)
         for delimiter in ",;\t|"
         for row in csv.reader([line], delimiter=delimiter, skipinitialspace=True)

@@ -1,6 +1,7 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+import re
 import unicodedata
 from pathlib import Path
 
@@ -24,9 +25,12 @@ def read_text(path: Path, max_megabytes: int) -> str:
         text = _decoded(path.read_bytes())
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}); check its path and rights") from None
-    if text is None or "\0" in text or text.startswith(("PK\x03\x04", "\x1f‹")):
+    if text is None or text.count("\0") > 10:
         raise InputError("is not a text file; save it as plain text in UTF-8")
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    # Text pasted from Markdown may still be in its fence.
+    if text.startswith("```"):
+        text = re.sub(r"(?m)^```\w*$", "", text)
     return unicodedata.normalize("NFC", text).replace("\xa0", " ").replace("\u202f", " ")
 
 
@@ -38,12 +42,13 @@ def _absence(path: Path) -> str:
 
 
 def _decoded(raw: bytes) -> str | None:
-    encodings = [name for mark, name in _MARKS if raw.startswith(mark)][:1]
-    if not encodings and b"\0" in raw[:200]:
-        encodings = ["utf-16-le" if raw.index(b"\0") % 2 else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "cp1252", "latin-1"]:
-        try:
-            return raw.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return None
+    if raw.startswith((b"PK\x03\x04", b"\x1f\x8b")):  # A workbook, or an archive.
+        return None
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    if encoding is None and 4 * raw[:200].count(0) > len(raw[:200]):
+        encoding = "utf-16-le" if raw.index(0) % 2 else "utf-16-be"
+    try:
+        return raw.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        # In another code page only names could come out wrong, and a wrong one is refused.
+        return None if encoding else raw.decode("cp1252", errors="replace")

@@ -100,7 +100,9 @@ class Experiment:
         """Evenly spaced steps, and a few early ones, where fast transients would fall between."""
         even = np.unique(np.linspace(0, self.steps, min(self.records, self.steps) + 1).round())
         early = even[1] * np.array([1 / 8, 1 / 4, 1 / 2, 3 / 4, 3 / 2, 5 / 2])
-        return np.union1d(even, [1, *early[early < self.steps].round()]).astype(np.int64)
+        # Whoever asks for few records finds them costly.
+        kept = (early < self.steps) & (self.records >= 20)
+        return np.union1d(even, [1, *early[kept].round()]).astype(np.int64)
 
     @property
     def stored_numbers(self) -> int:

@@ -27,11 +27,13 @@ def add_landscape(moments: Contents, experiment: Experiment) -> None:
         return
     runs = moments["sample_paths"][moments["paths"] > 0]
     reach = np.nanmax(np.abs(runs), axis=(1, 2, 3))
-    limit = 10 * min(reach.min(), 100 * (1 + np.abs(experiment.start).max()))
+    # A run that diverges at once says nothing of the scale of the others.
+    lasting = reach[np.isfinite(runs[:, -1]).any(axis=(1, 2))]
+    limit = 10 * lasting.min(initial=10 * (1 + np.abs(experiment.start).max()))
     tame = runs[reach <= limit] if reach.min() <= limit else runs
     shown = np.where(np.abs(tame).max(axis=2, keepdims=True) <= limit, tame, np.nan)
     low, high = np.nanmin(shown, axis=(0, 1, 3)), np.nanmax(shown, axis=(0, 1, 3))
-    margin = 0.12 * ((high - low).max() or 1.0)
+    margin = 0.12 * ((high - low).max() or np.abs(high).max() or 1.0)
     x, y = np.linspace(low - margin, high + margin, _GRID_POINTS).T
     points = np.array(np.meshgrid(x, y)).reshape(2, -1)
     values = experiment.game.thinned(500).value(points)

@@ -1,0 +1,63 @@
+import doctest
+import itertools
+
+import numpy as np
+import pytest
+import tqdm.std
+from helpers import LEAST_SQUARES, ROOT, build, quadratic
+
+import minimax_sdes
+from minimax_sdes import Game, InputError, _api
+
+
+def test_the_public_names():
+    assert dir(minimax_sdes) == ["Experiment", "Game", "InputError", "open_moments"]
+    assert all(getattr(minimax_sdes, name).__doc__ for name in dir(minimax_sdes))
+
+
+def test_the_docs_examples_run():
+    for failed, tried in (
+        doctest.testfile(str(ROOT / "docs" / "python.md"), False, encoding="utf-8"),
+        doctest.testmod(_api),
+    ):
+        assert (failed, tried > 0) == (0, True)
+
+
+def test_only_long_runs_show_progress(capsys, monkeypatch):
+    experiment = build(quadratic(1, 1), ["sgda"])
+    monkeypatch.setattr(tqdm.std, "time", lambda: 0.0)
+    experiment.simulate()
+    assert capsys.readouterr().err == ""
+    monkeypatch.setattr(tqdm.std, "time", itertools.count().__next__)
+    experiment.simulate()
+    assert "100%" in capsys.readouterr().err
+
+
+def test_same_sampling_biases_a_finite_sums_drift(rows):
+    a, b, z = np.array([0.5, 1.5, 1, -0.3]), np.array([1, -1, 2.5, 0.4]), np.array([0.7, -0.4])
+    jacobians = np.array([[a**2, a * b], [-a * b, 1 + a**2]]).transpose(2, 0, 1)
+    fields = jacobians @ z - np.column_stack([a * b, 0 * a])
+    apart, together = (
+        jacobians.mean(axis=0) @ fields.mean(axis=0),
+        np.einsum("nij,nj->i", jacobians, fields) / 4,
+    )
+    method = {"name": "seg", "rho": 0.3, "sampling": ["same", "independent"]}
+    experiment = build(Game(LEAST_SQUARES, data=rows), [method], noise={"minibatch": 5})
+    for series, bent in enumerate([0.8 * apart + 0.2 * together, apart]):
+        np.testing.assert_allclose(
+            experiment.drift(z, series=series), 0.3 * bent - fields.mean(axis=0)
+        )
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda e: e.drift([1, 2, 3]), "point: has 3 values"),
+        (lambda e: e.covariance([1, 2], series=1), "series"),
+        (lambda e: e.closed_form([2, 1]), "times: must rise"),
+        (lambda e: e.closed_form([1]), "no closed form"),
+    ],
+)
+def test_bad_arguments_are_refused(call, message):
+    with pytest.raises(InputError, match=message):
+        call(build("x*y + x^4", ["sgda"]))

@@ -1,0 +1,100 @@
+"""Files that must agree with each other."""
+
+import ast
+import re
+import tomllib
+
+import nbformat
+import pytest
+import yaml
+from helpers import ROOT
+from packaging.requirements import Requirement
+
+from minimax_sdes._inputs import schema
+from minimax_sdes._inputs.study import load_study
+from minimax_sdes._methods import METHODS
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+PACKAGE = ROOT / "src" / "minimax_sdes"
+LAYERS = [
+    {"_errors", "_files"},
+    {"_methods"},
+    {"_problem"},
+    {"_engine", "_theory"},
+    {"_inputs", "_results"},
+    {"_checks"},
+    {"_display"},
+    {"_pipeline"},
+    {"_api", "_cli"},
+    {"__init__", "__main__"},
+]
+
+
+def test_conda_gets_the_same_dependencies():
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    expected = {
+        "pip",
+        f"python{PROJECT['requires-python']}",
+        *map(str.lower, PROJECT["dependencies"]),
+    }
+    assert {item for item in conda if isinstance(item, str)} == expected
+
+
+def test_every_dependency_is_pinned_within_its_range():
+    lines = [line for line in (ROOT / "constraints.txt").read_text().splitlines() if line[0] != "#"]
+    pins = dict(line.lower().split("==") for line in lines)
+    for group in [PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()]:
+        for requirement in map(Requirement, group):
+            assert pins[requirement.name.lower()] in requirement.specifier
+
+
+def test_imports_point_one_way():
+    for path in PACKAGE.rglob("*.py"):
+        parts = path.relative_to(PACKAGE).with_suffix("").parts
+        level = next(index for index, layer in enumerate(LAYERS) if parts[0] in layer)
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.level == len(parts):
+                target = (node.module or node.names[0].name).split(".")[0]
+                assert any(target in layer for layer in LAYERS[:level]), f"{path} imports {target}"
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+def test_notebooks_are_stored_without_outputs_and_simulate_nothing(path):
+    first, *code = nbformat.read(path, 4).cells
+    assert first.cell_type == "markdown" and code[0].metadata.tags == ["parameters"]
+    assert not any(cell.outputs or "_engine" in cell.source for cell in code)
+
+
+def test_the_docs_describe_every_key():
+    sections = [
+        value
+        for value in vars(schema).values()
+        if isinstance(value, type) and issubclass(value, schema.Section)
+    ]
+    keys = {field.alias or name for one in sections for name, field in one.model_fields.items()}
+    keys |= {method.parameter or name for name, method in METHODS.items()} | set(METHODS)
+    code = " ".join(re.findall("`(.+?)`", (ROOT / "docs" / "configuration.md").read_text()))
+    assert keys - set(re.findall(r"\w+", code)) == set()
+
+
+def test_the_docs_show_the_real_consensus_file():
+    (shown,) = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs" / "new-method.md").read_text(), re.DOTALL
+    )
+    assert (PACKAGE / "_methods" / "consensus.py").read_text().endswith(shown)
+
+
+def test_the_readmes_study_is_valid(tmp_path):
+    (shown,) = re.findall(r"```yaml\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
+    (tmp_path / "study.yaml").write_text(shown)
+    assert len(shown.splitlines()) <= 10 and load_study(tmp_path / "study.yaml").experiments
+
+
+def test_links_in_the_docs_lead_somewhere():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+            linked = page.parent / target if target else page
+            assert linked.exists(), (page, target)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
+                assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
