@@ -108,6 +108,28 @@ def test_a_nonlinear_game_is_linearized_at_its_equilibrium():
     assert advice["rho_V"] == pytest.approx(0.5)
 
 
+def test_a_rectangular_bilinear_game_converges_to_its_line_of_equilibria():
+    advice = build(Game(quadratic={"B": [[1, 2]]}), ["shgd", *seg(0.1)]).advise()
+    assert "form a line" in advice["notes"][0]
+    # Off that line it is the game √5·xy.
+    assert [one["sde"]["rate"] for one in advice["series"][:2]] == pytest.approx([5, 0.5])
+    assert advice["rho_star"] == pytest.approx(5**-0.5)
+
+
+def test_same_sampling_can_repel_from_an_equilibrium(tmp_path):
+    (tmp_path / "rows.csv").write_text("c\n1\n-1\n")
+    game = Game("x^2/2 - y^2/2 + c*(2*x - x^3/6)", data=tmp_path / "rows.csv")
+    # Near 0, the mean of ∇Hᵢ is x − 2x for x.
+    advice = build(
+        game, [{"name": "shgd", "sampling": ["same", "independent"]}], noise={"minibatch": 1}
+    ).advise()
+    assert [one["sde"]["rate"] for one in advice["series"][:2]] == pytest.approx([-1, 1], abs=1e-4)
+
+
+def test_there_is_no_rho_star_on_the_edge_of_stability():
+    assert build(quadratic(1, 0), seg(0.1)).advise()["rho_star"] is None
+
+
 @pytest.mark.parametrize("formula", ["x + y", "exp(x) - y^2"])
 def test_a_game_without_equilibrium_gets_no_advice(formula):
     advice = build(formula, ["sgda"]).advise()

@@ -88,9 +88,50 @@ def test_dense_games_pass(x_size, y_size):
     assert [one["verdict"] for one in found] == ["holds"] * 3
 
 
-@pytest.mark.parametrize("sigma", [0, {"x": 0, "y": 1}, 1e-13])
-def test_little_or_no_noise_raises_no_alarm(sigma):
+@pytest.mark.parametrize("sigma", [0, {"x": 0, "y": 1}])
+def test_no_noise_raises_no_alarm(sigma):
     found = verdicts(build(quadratic(0.5, 1), ["sgda"], noise={"additive": sigma}, steps=500))
+    assert {one["verdict"] for one in found} == {"holds"}
+
+
+def test_noise_lost_in_rounding_is_not_passed():
+    found = verdicts(build(quadratic(0.5, 1), ["sgda"], noise={"additive": 1e-13}))
+    assert [one["verdict"] for one in found[:2]] == ["inconclusive"] * 2
+
+
+@pytest.mark.parametrize(
+    ("slope", "scatter", "start"),
+    [(3, 0, 3), (3, 0, 3.00001), (3, 1e-8, 0), (1e4, 1, 1e4), (1e6, 1, 1e6), (0, 1, 0)],
+)
+def test_least_squares_near_its_solution_raises_no_alarm(tmp_path, slope, scatter, start):
+    a, error = np.random.default_rng(0).normal(size=(2, 50))
+    error -= a * (a @ error) / (a @ a)
+    path = tmp_path / "rows.csv"
+    np.savetxt(
+        path,
+        np.column_stack([a, slope * a + scatter * error]),
+        delimiter=",",
+        header="a,b",
+        comments="",
+    )
+    settings = {
+        "noise": {"minibatch": 2},
+        "start": [start, 0],
+        "eta": 0.1,
+        "steps": 1000,
+        "records": 50,
+    }
+    found = {
+        one["verdict"]
+        for one in verdicts(
+            build(Game("(a*x - b)^2/2 - y^2/2", data=path), ["sgda"], paths=4096, **settings)
+        )
+    }
+    assert found == {"holds"} if scatter == 1 else "fails" not in found
+
+
+def test_a_noise_gain_that_starts_at_zero_raises_no_alarm():
+    found = verdicts(build(quadratic(1, 0), [{"name": "seg", "rho": 1, "rho_decay": 1}]))
     assert {one["verdict"] for one in found} == {"holds"}
 
 

@@ -70,6 +70,13 @@ def test_multiplicative_noise_five_percent_off(monkeypatch, factor):
     assert failing(figure_3(SEG | {"sampling": "independent"}, **settings)) == {LINK_1}
 
 
+@pytest.mark.parametrize("factor", [3, 100])
+@pytest.mark.parametrize("kind", ["additive", "multiplicative"])
+def test_noise_grossly_off(monkeypatch, kind, factor):
+    scale_draws(monkeypatch, factor)
+    assert failing(build(quadratic(0, 2), ["sgda"], noise={kind: 0.1}, steps=1)) == {LINK_1}
+
+
 def test_sign_of_rho_flipped_in_the_kernel(monkeypatch):
     in_the_engine(monkeypatch, parameter=lambda rho: -rho)
     assert failing(figure_3(SEG)) == {LINK_1}

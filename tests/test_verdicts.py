@@ -8,7 +8,8 @@ from scipy import stats
 
 from minimax_sdes._checks.fit import fit_of
 from minimax_sdes._checks.ledger import all_claims, exact_verdicts, sampled_verdicts
-from minimax_sdes._checks.sampling import against_exact_moments, delyon_limit, fan_limit
+from minimax_sdes._checks.sampling import against_exact_moments
+from minimax_sdes._checks.tail_bounds import delyon_limit, fan_limit
 from minimax_sdes._checks.verdicts import Correction, Evidence, all_of, entry, undecided
 from minimax_sdes._engine.simulate import simulate
 from minimax_sdes._results.moments import moments_of
@@ -41,7 +42,8 @@ def test_claims_without_sampling_hold_and_each_misprint_fails():
     entries = exact_verdicts()
     assert len({one["source"] for one in entries}) >= 25
     for one in entries:
-        assert one["verdict"] == ("holds_corrected" if "printed" in one else "holds"), one
+        misprinted = "printed" in one and one["id"] != "seg_quieter_than_shgd"  # Only sharpened.
+        assert one["verdict"] == ("holds_corrected" if misprinted else "holds"), one
 
 
 def test_sampled_claims_are_inconclusive_without_their_experiments():
@@ -65,10 +67,12 @@ def test_few_paths_do_not_pass():
 def test_tail_bounds_hold_on_heavy_tails():
     n, alpha, spread = 50, 0.01, 1.7
     draws = np.random.default_rng(0).lognormal(-(spread**2) / 2, spread, (40_000, n)) - 1
-    mean, square, x = draws.mean(axis=1), np.mean(draws**2, axis=1), -math.log(alpha) / n
+    mean, square = draws.mean(axis=1), np.mean(draws**2, axis=1)
     assert np.mean(-mean > stats.norm.isf(alpha) * draws.std(axis=1) / n**0.5) > 5 * alpha
-    assert np.mean(np.abs(mean) > delyon_limit(math.expm1(spread**2), square, x)) <= 2 * alpha
-    assert np.mean(mean > fan_limit(square, x)) <= alpha
+    assert (
+        np.mean(np.abs(mean) > delyon_limit(math.expm1(spread**2), square, n, alpha)) <= 2 * alpha
+    )
+    assert np.mean(mean > fan_limit(square, n, alpha)) <= alpha
 
 
 def repeated(seeds, game, **settings):

@@ -17,7 +17,7 @@ from ._inputs.schema import GameSection, Settings, read_seed
 from ._problem.experiment import Series
 from ._results import netcdf
 from ._theory import coefficients
-from ._theory.affine import MAX_MINIBATCH_DIMENSION, AffineField
+from ._theory.affine import MAX_MINIBATCH_DIMENSION, has_covariance
 from ._theory.closed_forms import closed_form
 
 if TYPE_CHECKING:
@@ -140,7 +140,7 @@ class Experiment:
     ) -> NDArray[np.float64]:
         """S in the paper's SDE dZ = b dt + S^½ dW: it is η·Cov[ηₜ∘G]."""
         experiment, (z, t) = self._experiment, self._place(point, time)
-        if not AffineField.of(experiment.game, experiment.noise, z).has_covariance:
+        if not has_covariance(experiment.game, experiment.noise):
             raise InputError(
                 f"under minibatches this is computed up to {MAX_MINIBATCH_DIMENSION} coordinates"
             )

@@ -35,7 +35,7 @@ Checks = Iterator[tuple[str, str, str, Evidence]]
 
 
 def _three_links(experiment: Experiment, moments: Contents, alpha: float) -> Checks:
-    field = AffineField.of(experiment.game, experiment.noise)
+    field = AffineField.of(experiment)
     for index, series in enumerate(experiment.series):
         for model in series.models:
             yield (

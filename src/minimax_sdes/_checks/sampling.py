@@ -15,6 +15,7 @@ from .._problem.games import Array
 from .._problem.noise import Minibatch
 from .._results.netcdf import Contents
 from .._theory.affine import AffineField
+from .tail_bounds import delyon_limit, fan_limit
 from .verdicts import ROUNDING, Evidence, relative_error, undecided
 
 MAX_BLIND_SPOT = 0.5
@@ -46,28 +47,33 @@ def against_exact_moments(
     lost = moments["diverged"][place] > 0
     largest = np.maximum.accumulate(np.nan_to_num(moments["exact_sq_norm"][place], nan=np.inf))
     if np.any(lost & (largest < 1e80)):
+        if experiment.series[index].is_scheduled:
+            return undecided("Paths diverged between records, as large early steps can make them.")
         # By Markov's inequality, passing 1e60 then has a chance of 1e-40 for each path and step.
         return Evidence(math.inf, 1.0, "Paths diverged where the exact moments stay small.")
+    field = AffineField.of(experiment)
     run = _Run(moments, place, ~lost & (largest < 1e120))
     if run.kept.sum() < 2:
         return undecided("The paths diverge in the first step, as the exact moments do.")
-    if (mismatch := _bookkeeping_error(experiment, run)) > ROUNDING:
+    if (mismatch := _bookkeeping_error(field, run)) > ROUNDING:
         return Evidence(
             mismatch, ROUNDING, "E‖z‖² or the Hamiltonian contradicts the other moments."
         )
 
     substeps = moments["step"][run.kept] * experiment.substeps_of(model)
-    relative = 16 * np.finfo(float).eps * (1 + substeps)
+    rounding = (16 * np.finfo(float).eps * (1 + substeps) * np.sqrt(largest[run.kept]))[:, None]
     if isinstance(experiment.noise, Minibatch):
-        relative += 1e-10  # Its exact variance is a difference of squares of the state.
-    rounding = (relative * np.sqrt(largest[run.kept]))[:, None]
+        # Its exact variance is a difference of squares of the distance to the field's origin.
+        away = np.abs(run["exact_mean"] - field.origin).max(axis=1, keepdims=True)
+        rounding += 1e-10 * np.maximum.accumulate(away)
     variance = run["exact_variance"].clip(0)
     random = np.sqrt(variance) > 1e4 * rounding
     shift = run["mean"] - run["exact_mean"]
     beyond_rounding = (np.abs(shift) - rounding).clip(0)
     # Where the noise is lost in rounding, the paths must simply agree with the exact mean.
     fixed = np.hypot(shift, np.sqrt(run["variance"])) / (1e5 * rounding + 1e-300)
-    fixed = np.where(variance > 0, fixed, 1e5 * fixed)
+    if experiment.is_additive:
+        fixed = np.where(variance > 0, fixed, 1e5 * fixed)
     shares = {"a value without noise": np.where(random, 0.0, fixed)}
     doubts = np.zeros(1)
     blind_spot = 0.0
@@ -89,6 +95,8 @@ def against_exact_moments(
         f"{run.count:,} paths at {len(shift)} steps. The largest deviation, of {worst} at step "
         f"{step:,}, is {statistic:.2f} of what its test allows."
     )
+    if statistic <= 1 and variance.any() and not random.any():
+        return undecided(f"{detail} The noise is too near rounding to be tested.", statistic, 1.0)
     if statistic <= 1 and blind_spot > MAX_BLIND_SPOT:
         reason = f" Too few paths: a variance {blind_spot:.0%} too large could pass."
         return undecided(detail + reason, statistic, 1.0)
@@ -98,18 +106,23 @@ def against_exact_moments(
     return Evidence(statistic, 1.0, detail)
 
 
-def _bookkeeping_error(experiment: Experiment, run: _Run) -> float:
+def _bookkeeping_error(field: AffineField, run: _Run) -> float:
     """E‖z‖² and E[H] follow from the mean and covariance, so they need no test of their own."""
     unbias = (run.count - 1) / run.count
     size = run["sq_norm"] + 1e-250
     errors = [(np.sum(run["mean"] ** 2 + unbias * run["variance"], axis=1) - run["sq_norm"]) / size]
     if "covariance" in run.moments:
-        field = AffineField.of(experiment.game, experiment.noise)
         jacobian = field.whole_matrix(field.tangent)
         offset = field.whole_vector(field.tangent[..., -1])
+        at_mean = (run["mean"] - field.origin) @ jacobian.T + offset
         spread = np.sum(jacobian.T @ jacobian * run["covariance"], axis=(1, 2))
-        expected = (np.sum((run["mean"] @ jacobian.T + offset) ** 2, axis=1) + unbias * spread) / 2
-        scale = np.sum(jacobian**2) * size + offset @ offset + 1e-250
+        expected = (np.sum(at_mean**2, axis=1) + unbias * spread) / 2
+        scale = (
+            np.sum(jacobian**2) * (size + field.origin @ field.origin) + offset @ offset + 1e-250
+        )
+        if field.game.rows:
+            # The rows' fields may cancel in their mean, which then carries their rounding.
+            scale += 1e-12 * np.max(next(field.row_deviations())[..., -1] ** 2)
         errors.append((expected - run["hamiltonian"]) / scale)
     return relative_error(errors, 0.0)
 
@@ -159,38 +172,26 @@ def _light_tailed(
     return shares, limits(n)[1]
 
 
-def delyon_limit(variance: Array | float, mean_square: Array, x: float) -> Array:
-    """The mean of n centred draws passes this with a chance of at most exp(−n·x), whatever their
-    tails. `variance` bounds their true variance, and `mean_square` is the sample's."""
-    tilt = np.sqrt(2 * x / variance)
-    return x / tilt + tilt * (mean_square + 2 * variance) / 6
-
-
-def fan_limit(mean_square: Array, x: float) -> Array:
-    """The same for an excess, with no variance known, where the draws are at least −1."""
-    tilt = min(0.5, math.sqrt(x))
-    return (x - (math.log1p(-tilt) + tilt) * mean_square) / tilt
-
-
 def _any_tailed(
     run: _Run, shift: Array, beyond_rounding: Array, scale: Array, alpha: float
 ) -> tuple[dict[str, Array], Array, float]:
     """Noise that depends on the state can make the tails heavy."""
     n = run.count
-    x = math.log(4 * np.isfinite(scale).sum() / alpha) / n
+    tail = alpha / (4 * np.isfinite(scale).sum())
     u = shift / scale
     second = run["variance"] * (n - 1) / n / scale**2
     third, fourth = run["third_moment"] / scale**3, run["fourth_moment"] / scale**4
     ratio = second + u**2
     mean_square = fourth + 4 * u * third + 6 * u**2 * second + u**4 - 2 * ratio + 1
     kurtosis = run["exact_kurtosis"] if "exact_kurtosis" in run.moments else np.nan * ratio
-    above = fan_limit(mean_square, x)
+    above = fan_limit(mean_square, n, tail)
+    below = delyon_limit(kurtosis - 1, mean_square, n, tail)
     shares = {
-        "a mean": beyond_rounding / scale / delyon_limit(1.0, ratio, x),
-        "a variance": np.fmax(
-            (ratio - 1) / above, (1 - ratio) / delyon_limit(kurtosis - 1, mean_square, x)
-        ),
+        "a mean": beyond_rounding / scale / delyon_limit(1.0, ratio, n, tail),
+        "a variance": np.fmax((ratio - 1) / above, (1 - ratio) / below),
     }
     # Without a fourth moment no test can prove a variance too small, so that only raises doubt.
-    doubts = (1 - ratio) / delyon_limit(np.maximum(mean_square, 2.0), mean_square, x)
-    return shares, np.where(np.isnan(kurtosis), doubts, 0.0), float(fan_limit(np.array(2.0), x))
+    doubts = (1 - ratio) / delyon_limit(np.maximum(mean_square, 2.0), mean_square, n, tail)
+    # Each coordinate counts at its sharpest step.
+    blind_spot = np.nanmax(np.fmin.reduce(above, axis=0))
+    return shares, np.where(np.isnan(kurtosis), doubts, 0.0), float(blind_spot)

@@ -77,7 +77,7 @@ def advice_table(advice: dict[str, Any]) -> list[list[str]]:
             rate, floor = one[model]["rate"], one[model]["noise_floor"]
             row += [
                 "∞" if rate is None else number(rate),
-                "unstable" if rate is not None and rate <= 0 else number(floor),
+                number(floor) if rate is None or rate > 0 else "unstable" if rate else "marginal",
             ]
         rows.append(
             [*row, number(one["largest_stable_eta"]) if one["largest_stable_eta"] else "none"]

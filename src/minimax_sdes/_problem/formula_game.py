@@ -88,14 +88,13 @@ class FormulaGame(Game):
         return self._mean(self.derivatives.hessian_product, z, v)
 
     def row_tangents(self, point: Array) -> Iterator[Array]:
-        """[Jᵢ | bᵢ] of each row's field linearized at `point`, a chunk of rows at a time."""
+        """Each row's `tangent` at `point`, a chunk of rows at a time."""
         identity, signs = np.eye(self.dimension), self.signs[:, None, None]
         here = point[:, None]
         for rows in self._chunks(self.dimension):
             jacobians = signs * self._run(self.derivatives.hessian_product, here, identity, rows)
             fields = signs * self._run(self.derivatives.gradient, here, here, rows)
-            offsets = fields - np.einsum("ijn,j->in", jacobians, point)[:, None]
-            yield np.concatenate([jacobians, offsets], axis=1).transpose(2, 0, 1)
+            yield np.concatenate([jacobians, fields], axis=1).transpose(2, 0, 1)
 
     def _chunks(self, points: int) -> Iterator[Array]:
         data = np.empty((1, 0)) if self.data is None else self.data

@@ -72,10 +72,10 @@ class Game(ABC):
         return self.hessian_product(z, self.signs[:, None] * v)
 
     def tangent(self, point: Array) -> Array:
-        """[J | b], where J z + b is the field linearized at `point`."""
+        """[J | b], where J (z − point) + b is the field linearized at `point`."""
         identity = np.eye(self.dimension)
         jacobian = self.jacobian(np.broadcast_to(point[:, None], identity.shape), identity)
-        return np.column_stack([jacobian, self.field(point[:, None])[:, 0] - jacobian @ point])
+        return np.column_stack([jacobian, self.field(point[:, None])])
 
     @cached_property
     def affine_map(self) -> Array:

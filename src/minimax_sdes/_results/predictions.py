@@ -20,7 +20,7 @@ _DIMENSIONS = {
 def add_predictions(moments: Contents, experiment: Experiment) -> None:
     if not has_exact_moments(experiment):
         return
-    field, steps = AffineField.of(experiment.game, experiment.noise), experiment.recorded_steps
+    field, steps = AffineField.of(experiment), experiment.recorded_steps
     for index, series in enumerate(experiment.series):
         dynamics = Dynamics(experiment, series, field)
         for model in series.models:

@@ -12,8 +12,8 @@ from .._problem.experiment import Experiment, Series
 from .._problem.games import Array, Game
 from .._problem.noise import Minibatch
 from . import closed_forms
-from .affine import MAX_MINIBATCH_DIMENSION, AffineField
-from .stability import MAX_KRONECKER_SIZE, Stability
+from .affine import MAX_MINIBATCH_DIMENSION, AffineField, has_covariance
+from .stability import MAX_KRONECKER_SIZE, Stability, felt_directions
 
 _MODELS = ("sde", "algorithm")
 
@@ -33,7 +33,7 @@ def advise(experiment: Experiment) -> dict[str, Any]:
     }
     if equilibrium is None:
         return advice
-    field = AffineField.of(game, experiment.noise, equilibrium)
+    field = AffineField.at(game, experiment.noise, equilibrium)
     advice["bad_saddle"] = _is_bad_saddle(field)
     advice["notes"] = _notes(experiment, field, advice["bad_saddle"])
     advice |= _named_rhos(game, field)
@@ -111,10 +111,13 @@ def _equilibrium(experiment: Experiment) -> Array | None:
     game, start = experiment.game, experiment.start
     if game.is_affine:
         # Where there are many, the one nearest the start.
-        field = AffineField.of(game, experiment.noise)
-        move = np.linalg.pinv(field.tangent[..., :-1]) @ (field.tangent @ field.augmented(start))
+        field = AffineField.at(game, experiment.noise, start)
+        move = np.linalg.pinv(field.tangent[..., :-1]) @ (field.tangent @ field.located(start))
         found = start - field.whole_vector(move[..., 0])
-        if not field.tangent[..., -1].any() and np.abs(found).max() < 1e-9 * np.abs(start).max():
+        if (
+            not game.field(0 * start[:, None]).any()
+            and np.abs(found).max() < 1e-9 * np.abs(start).max()
+        ):
             found = np.zeros_like(start)
         return found if _is_root(game, found, start) else None
     # Newton's method can wander off where the field fades, so it restarts nearer the origin.
@@ -172,7 +175,14 @@ def _named_rhos(game: Game, field: AffineField) -> dict[str, Any]:
 
 def _notes(experiment: Experiment, field: AffineField, bad_saddle: bool) -> list[str]:
     minibatch = isinstance(experiment.noise, Minibatch)
+    felt = felt_directions(field)
+    condition = np.linalg.svd(field.tangent[..., :-1] @ felt.T, compute_uv=False)
     notes = {
+        "The equilibria form a line or a larger set. Rates and floors are of the distance to that "
+        "set; along it, noise may move the paths freely.": len(felt) < field.size,
+        "The game is flat or very ill-conditioned in some direction, and a rate below 1e-12 of the "
+        "fastest is given as 0. With data, "
+        "try standardize: true.": condition.min() <= 1e-6 * condition.max(),
         "The game is not quadratic: it is linearized at the equilibrium found from the start, and "
         "the advice holds only near that point.": not experiment.game.is_affine,
         "Warning: the equilibrium is a bad saddle, as x is not at a minimum or y not at a maximum. "
@@ -180,10 +190,10 @@ def _notes(experiment: Experiment, field: AffineField, bad_saddle: bool) -> list
         "Schedulers are left out: the figures are for the first step's η and ρ.": any(
             series.is_scheduled for series in experiment.series
         ),
-        "The minibatch noise is taken as it is at the equilibrium, since the game is large.": (
+        "The game is large, so the minibatches are taken as they are at the equilibrium.": (
             minibatch and MAX_KRONECKER_SIZE < field.size <= MAX_MINIBATCH_DIMENSION
         ),
         f"Noise floors under minibatches are computed up to {MAX_MINIBATCH_DIMENSION} "
-        "coordinates.": not field.has_covariance,
+        "coordinates.": not has_covariance(experiment.game, experiment.noise),
     }
     return [note for note, applies in notes.items() if applies]

@@ -1,7 +1,7 @@
 """A noisy affine field as matrices.
 
-A vector that is affine in z is held as the matrix that multiplies z̃ = (z, 1). Where the pairs
-(xᵢ, yᵢ) do not interact, each is a block of its own; otherwise there is one block.
+A vector that is affine in z is held as the matrix that multiplies z̃ = (z − origin, 1). Where
+the pairs (xᵢ, yᵢ) do not interact, each is a block of its own; otherwise there is one block.
 """
 
 from collections.abc import Iterator
@@ -10,13 +10,17 @@ from functools import cached_property
 
 import numpy as np
 
-from .._problem.experiment import ByCoordinate
+from .._problem.experiment import ByCoordinate, Experiment
 from .._problem.formula_game import FormulaGame
 from .._problem.games import Array, Game
 from .._problem.noise import Additive, Minibatch, Multiplicative, Noise
 
 MAX_MINIBATCH_DIMENSION = 32
 """Beyond this the covariance under minibatches, a tensor of order 4, costs too much."""
+
+
+def has_covariance(game: Game, noise: Noise) -> bool:
+    return not isinstance(noise, Minibatch) or game.dimension <= MAX_MINIBATCH_DIMENSION
 
 
 @dataclass(frozen=True)
@@ -49,35 +53,45 @@ class AffineField:
 
     game: Game
     noise: Noise
-    point: Array
+    origin: Array
     coordinates: Array  # block, coordinate in the block
     tangent: Array  # block, [J | b]
 
     @staticmethod
-    def of(game: Game, noise: Noise, point: Array | None = None) -> "AffineField":
-        if point is None or game.is_affine:
-            point = np.zeros(game.dimension)
-        correlated = isinstance(noise, Additive) and noise.root.ndim == 2
-        if game.pairs is not None and not correlated and not isinstance(noise, Minibatch):
-            coordinates = np.arange(game.dimension).reshape(2, -1).T
-            return AffineField(game, noise, point, coordinates, game.pairs)
-        tangent = game.affine_map if game.is_affine else game.tangent(point)
-        return AffineField(game, noise, point, np.arange(game.dimension)[None], tangent[None])
+    def at(game: Game, noise: Noise, point: Array) -> "AffineField":
+        coordinates = np.arange(game.dimension)[None]
+        if not game.is_affine or isinstance(noise, Minibatch):
+            return AffineField(game, noise, point, coordinates, game.tangent(point)[None])
+        origin = np.zeros(game.dimension)
+        if game.pairs is None or (isinstance(noise, Additive) and noise.root.ndim == 2):
+            return AffineField(game, noise, origin, coordinates, game.affine_map[None])
+        return AffineField(game, noise, origin, coordinates.reshape(2, -1).T, game.pairs)
+
+    @staticmethod
+    def of(experiment: Experiment) -> "AffineField":
+        """A minibatch's variance is a difference of squares of z̃. It keeps its digits if the
+        origin is where the paths go: the equilibrium, unless that is out of their reach."""
+        game, point = experiment.game, experiment.start
+        if isinstance(experiment.noise, Minibatch):
+            solution = -np.linalg.pinv(game.affine_map[:, :-1]) @ game.affine_map[:, -1]
+            if np.abs(solution).max() <= 1e3 * (1 + np.abs(point).max()):
+                point = solution
+        return AffineField.at(game, experiment.noise, point)
 
     @property
     def size(self) -> int:
         return int(self.coordinates.shape[1])
 
-    @property
-    def has_covariance(self) -> bool:
-        return not isinstance(self.noise, Minibatch) or self.size <= MAX_MINIBATCH_DIMENSION
-
     def by_block(self, values: ByCoordinate | Array) -> Array:
         return np.broadcast_to(values, self.game.dimension)[self.coordinates]
 
-    def augmented(self, z: Array) -> Array:
-        """z̃ for each block, as a column."""
-        return np.pad(self.by_block(z), ((0, 0), (0, 1)), constant_values=1.0)[..., None]
+    def augmented(self, values: ByCoordinate | Array) -> Array:
+        """A column for each block, ending in 1."""
+        return np.pad(self.by_block(values), ((0, 0), (0, 1)), constant_values=1.0)[..., None]
+
+    def located(self, z: Array) -> Array:
+        """z̃."""
+        return self.augmented(z - self.origin)
 
     def whole_vector(self, blocks: Array) -> Array:
         vector = np.empty((*blocks.shape[:-2], self.game.dimension))
@@ -98,7 +112,7 @@ class AffineField:
 
     def row_deviations(self) -> Iterator[Array]:
         assert isinstance(self.game, FormulaGame)
-        return (rows[:, None] - self.tangent for rows in self.game.row_tangents(self.point))
+        return (rows[:, None] - self.tangent for rows in self.game.row_tangents(self.origin))
 
     @cached_property
     def row_factors(self) -> Array:

@@ -9,21 +9,40 @@ import numpy as np
 
 from .._problem.experiment import Experiment, Series
 from .._problem.games import Array, Game
+from .._problem.noise import Noise
 from .affine import AffineField
 from .dynamics import Velocity
 
 
 def drift(experiment: Experiment, series: Series, point: Array, t: float = 0.0) -> Array:
     """−ηₜ∘E[G]. For a finite sum this visits each row, and no pair of rows."""
-    field = AffineField.of(experiment.game, experiment.noise, point)
-    blocks = Velocity(field, series, expanded=True).drift(t) @ field.augmented(point)
+    return _drift(experiment.game, experiment.noise, series, point, t)
+
+
+def _drift(game: Game, noise: Noise, series: Series, point: Array, t: float) -> Array:
+    field = AffineField.at(game, noise, point)
+    blocks = Velocity(field, series, expanded=True).drift(t) @ field.located(point)
     return field.whole_vector(blocks[..., 0])
+
+
+def bend(field: AffineField, series: Series) -> Array:
+    """What the drift's Jacobian at the origin loses when each row is linearized first.
+
+    Under `same` sampling a row's second derivative meets its own field, which is not 0 there.
+    """
+    game, noise = field.game.thinned(2000), field.noise
+    linear = Velocity(AffineField.at(game, noise, field.origin), series, expanded=True).drift(0.0)
+
+    def drifts(points: Array) -> Array:
+        return np.transpose([_drift(game, noise, series, point, 0.0) for point in points.T])
+
+    return _jacobians(game, field.origin[:, None], drifts) - linear[:, :-1, :-1]
 
 
 def covariance(experiment: Experiment, series: Series, point: Array, t: float = 0.0) -> Array:
     """The covariance of dZ in unit time: η·Cov[ηₜ∘G]."""
-    field = AffineField.of(experiment.game, experiment.noise, point)
-    here = field.augmented(point)
+    field = AffineField.at(experiment.game, experiment.noise, point)
+    here = field.located(point)
     blocks = Velocity(field, series, expanded=True).covariance(t, here @ here.mT)
     return experiment.eta * field.whole_matrix(blocks)
 
@@ -37,7 +56,7 @@ def stiffness(experiment: Experiment, series: Series, points: Array) -> tuple[fl
     game = experiment.game.thinned(500)
     scale, parameter = (np.reshape(value, (-1, 1)) for value in (series.scale, series.parameter))
     if game.is_affine:
-        field = AffineField.of(game, experiment.noise)
+        field = AffineField.at(game, experiment.noise, experiment.start)
         of_field = field.tangent[..., :-1]
         of_drift = Velocity(field, series, expanded=True).drift(0.0)[..., :-1]
     else:
@@ -48,7 +67,7 @@ def stiffness(experiment: Experiment, series: Series, points: Array) -> tuple[fl
 
 
 def _jacobians(game: Game, points: Array, function: Callable[[Array], Array]) -> Array:
-    """By central differences, which are ample for a warning."""
+    """By central differences, to about six digits."""
     steps = 1e-6 * (np.abs(points).max(axis=0) + 1e-3)
     offsets = np.eye(game.dimension)[:, :, None] * steps
     ahead, behind = (

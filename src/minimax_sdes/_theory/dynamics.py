@@ -8,7 +8,7 @@ import numpy as np
 
 from .._problem.experiment import Experiment, Series
 from .._problem.games import Array
-from .affine import AffineField
+from .affine import AffineField, has_covariance
 from .law import Law
 from .propagation import AdditiveMap, LiftedMap, State, Step, kron, repeated
 
@@ -27,8 +27,7 @@ class Moments:
 
 
 def has_exact_moments(experiment: Experiment) -> bool:
-    game = experiment.game
-    return game.is_affine and AffineField.of(game, experiment.noise).has_covariance
+    return experiment.game.is_affine and has_covariance(experiment.game, experiment.noise)
 
 
 class Velocity:
@@ -37,7 +36,7 @@ class Velocity:
     def __init__(self, field: AffineField, series: Series, expanded: bool) -> None:
         self.law = Law(field, series, expanded, variable=bool(series.parameter_decay))
         self._series = series
-        self._scale = field.augmented(np.asarray(series.scale))
+        self._scale = field.augmented(series.scale)
 
     def _schedules(self, t: Time) -> tuple[Array, Time]:
         series = self._series
@@ -57,9 +56,9 @@ class Dynamics:
 
     def __init__(self, experiment: Experiment, series: Series, field: AffineField | None = None):
         self.experiment, self.series = experiment, series
-        self.field = field or AffineField.of(experiment.game, experiment.noise)
+        self.field = field or AffineField.of(experiment)
         self._identity = np.eye(self.field.size + 1)
-        start = self.field.augmented(experiment.start)
+        start = self.field.located(experiment.start)
         self._start = State(start, np.zeros_like(start @ start.mT))
 
     @cached_property
@@ -173,21 +172,23 @@ class Dynamics:
         for start, end in zip([0.0, *times], times, strict=False):
             if end > start:
                 # Entries that cancel to zero are held to the size of their mean or covariance.
-                size = np.abs(flat) + np.abs(slope(start, flat)) * min(end - start, eta)
+                soon = min(end - start, eta)
+                size = np.abs(flat) + soon * np.abs(
+                    [slope(start + s, flat) for s in (0, soon)]
+                ).max(0)
                 state = unpacked(size)
                 state.mean[:] = state.mean[:, :-1].max(axis=(1, 2), keepdims=True)
                 state.covariance[:] = state.covariance.max(axis=(1, 2), keepdims=True)
                 floor = 1e-13 * size + 1e-100
-                flat = solve_ivp(slope, (start, end), flat, "DOP853", rtol=1e-12, atol=floor).y[
-                    :, -1
-                ]
+                solved = solve_ivp(slope, (start, end), flat, "DOP853", rtol=1e-12, atol=floor)
+                flat = solved.y[:, -1] if solved.success else np.nan * flat
             states.append(unpacked(flat))
         return states
 
     def _moments(self, states: list[State]) -> Moments:
         field = self.field
         means = np.array([state.mean for state in states])
-        mean = field.whole_vector(means[..., 0])
+        mean = field.origin + field.whole_vector(means[..., 0])
         variance = field.whole_vector(np.array([s.covariance.diagonal(0, 1, 2) for s in states]))
         curvature = field.tangent.mT @ field.tangent
         spread = np.array([np.sum(curvature * state.covariance) for state in states])

@@ -30,7 +30,7 @@ def kurtosis_bound(dynamics: Dynamics, model: str, steps: Array) -> Array | None
     operator = gram.reshape(-1, 9, 9, 9, 9).transpose(0, 1, 3, 2, 4).reshape(-1, 81, 81)
 
     # z̃⊗z̃⊗z̃⊗z̃ holds every lower moment too, since z̃ ends in 1.
-    start = field.augmented(experiment.start)
+    start = field.located(experiment.start)
     tensor = kron(kron(start, start), kron(start, start))
     counts = np.asarray(steps) * experiment.substeps_of(model)
     gaps = np.diff(counts, prepend=0)

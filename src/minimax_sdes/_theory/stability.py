@@ -6,6 +6,7 @@ the distance, stable means stable in mean square.
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +14,8 @@ from scipy import linalg, optimize
 
 from .._problem.experiment import Series
 from .._problem.games import Array
-from .affine import AffineField
+from .affine import AffineField, has_covariance
+from .coefficients import bend
 from .law import Law
 from .propagation import kron
 
@@ -30,14 +32,22 @@ class Stability:
         self, field: AffineField, series: Series, eta: float, equilibrium: Array, variable: bool
     ) -> None:
         self._field, self._eta = field, eta
-        self._equilibrium = field.by_block(equilibrium)[..., None]
         self._law = Law(field, series, expanded=True, variable=variable)
-        self._weight = field.augmented(np.asarray(series.scale))
-        self._identity = np.eye(field.size)
+        self._weight = field.augmented(series.scale)
+        # z̃ is seen through this, which drops any direction along which F does not change.
+        self._view = linalg.block_diag(felt_directions(field), 1.0)
+        self._equilibrium = (self._view @ field.located(equilibrium))[:, :-1]
+        self._identity = np.eye(len(self._view) - 1)
         self._noise_moves = not self._law.is_additive and field.size <= MAX_KRONECKER_SIZE
+        self._bends = np.zeros((2, 1, field.size + 1, field.size + 1))
+        if self._noise_moves and not field.game.is_affine and not series.is_independent:
+            self._bends[:, :, :-1, :-1] = [
+                bend(field, one) for one in (replace(series, parameter=0.0), series)
+            ]
 
     def _drift(self, s: float) -> tuple[Array, Array]:
-        drift = (-self._weight * self._law.mean(s))[:, :-1]
+        whole = (1 - s) * self._bends[0] + s * self._bends[1] - self._weight * self._law.mean(s)
+        drift = (self._view @ whole @ self._view.T)[:, :-1]
         return drift[..., :-1], drift[..., -1:]
 
     @cached_property
@@ -65,10 +75,10 @@ class Stability:
         drift = self._drift(s)[0]
         by_eta = kron(drift, drift) * (model == "algorithm")
         if self._noise_moves:
-            size, weight = self._field.size, self._weight[:, :-1]
-            operator = self._law.covariance_operator(s).reshape(-1, *[size + 1] * 4)
-            inner = operator[:, :-1, :-1, :-1, :-1].reshape(by_eta.shape)
-            by_eta = by_eta + kron(weight, weight) * inner
+            seen = self._view[:-1]
+            weighted = seen * self._weight.mT
+            operator = self._law.covariance_operator(s)
+            by_eta = by_eta + kron(weighted, weighted) @ operator @ kron(seen, seen).T
         return kron(drift, self._identity) + kron(self._identity, drift), by_eta
 
     def rate(self, model: str, s: float = 1.0) -> float:
@@ -91,13 +101,13 @@ class Stability:
         """The limit of E‖z − z*‖²: infinite if unstable, NaN if too large to compute."""
         if self.rate(model, s) <= 0:
             return math.inf
-        if not self._field.has_covariance:
+        if not has_covariance(self._field.game, self._field.noise):
             return math.nan
         drift, offset = self._drift(s)
         centre = -np.linalg.solve(drift, offset)
-        here = np.pad(centre, ((0, 0), (0, 1), (0, 0)), constant_values=1.0)
-        noise = self._weight * self._law.covariance(here @ here.mT, s) * self._weight.mT
-        source = self._eta * noise[:, :-1, :-1]
+        here = self._view.T @ np.pad(centre, ((0, 0), (0, 1), (0, 0)), constant_values=1.0)
+        weighted = self._view[:-1] * self._weight.mT
+        source = self._eta * weighted @ self._law.covariance(here @ here.mT, s) @ weighted.mT
         if self._field.size <= MAX_KRONECKER_SIZE:
             transport, by_eta = self._generator(model, s)
             flat = np.linalg.solve(
@@ -110,7 +120,8 @@ class Stability:
             step = self._identity + self._eta * drift[0]
             covariance = linalg.solve_discrete_lyapunov(step, self._eta * source[0])
         bias = np.sum((centre - self._equilibrium) ** 2)
-        return float(np.linalg.trace(covariance).sum() + bias)
+        floor = float(np.linalg.trace(covariance).sum() + bias)
+        return floor if floor > 1e-26 * np.sum(self._field.origin**2) else 0.0  # Else rounding.
 
     def largest_stable_eta(self, s: float = 1.0) -> float | None:
         """The optimizer is stable for every η below this, or, if None, for none."""
@@ -154,9 +165,8 @@ class Stability:
             return 0.0 if abs(found) < 1e-11 * self.unit else found
 
         unstable = grid[rates <= 0]
-        return end(unstable[unstable < inside], -math.inf), end(
-            unstable[unstable > inside], math.inf
-        )
+        below, above = unstable[unstable < inside], unstable[unstable > inside]
+        return end(below, -math.inf), end(above, math.inf)
 
     def quietest(self, stable: Range) -> float | None:
         """The s of the SDE's least noise floor, if there is one: the paper's ρ*."""
@@ -176,7 +186,17 @@ class Stability:
                 break
             best = lowest
         found = _refined(lambda s: self.noise_floor("sde", s), grid, best, self.unit)
-        return found if self._grid[1] < found < self._grid[-2] else None
+        inside = min(found - low, high - found) > 1e-5 * self.unit
+        return found if inside and self._grid[1] < found < self._grid[-2] else None
+
+
+def felt_directions(field: AffineField) -> Array:
+    """Orthonormal rows that span J's. Along any other direction, every point is an equilibrium."""
+    if len(field.tangent) == 1:
+        spanning = linalg.orth(field.tangent[0, :, :-1].T).T
+        if 0 < len(spanning) < field.size:
+            return spanning
+    return np.eye(field.size)
 
 
 def _refined(function: Callable[[float], float], grid: Array, best: int, unit: float) -> float:

@@ -11,6 +11,7 @@ _CHAPTERS = (
     "weak_order",
     "one_step",
     "convergence",
+    "noise_bounds",
     "bilinear",
     "schedulers",
     "quadratic",

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._problem.experiment import Series
 from ..._problem.games import Array
+from ..._theory.coefficients import covariance
 from ..verdicts import Correction, Evidence, all_of
 from .cases import (
     ETA,
@@ -42,7 +43,8 @@ def _half_norm(series: Series, stated_by_pair: Array, multiplicative: bool = Fal
 
 @claim(
     "Proposition 4.4 and Corollary F.5",
-    "Under additive noise, SHGD falls exponentially to a floor that ignores the curvature.",
+    "Under additive noise, SHGD falls exponentially to a floor. Curvature "
+    "sets the floor of H, but not that of ‖z‖².",
     _NORM + r"e^{-2\lambda_i^2 t} + \frac{\eta\sigma_i^2}{2}(1 - e^{-2\lambda_i^2 t})",
     "figure_3",
 )
@@ -144,6 +146,29 @@ def seg_multiplicative_rho_power() -> Correction:
             for power in (1, 2)
         )
     )
+
+
+def _x_noise(last: str) -> str:
+    return rf"\sigma^2((y + \rho\lambda x)^2 + \rho^2{last})"
+
+
+@claim(
+    "Proof of Corollary F.14, the matrix D",
+    "In SEG's noise on x, the last term goes with x², and has no further σ².",
+    _x_noise(r"(\lambda^2 + \sigma^2)x^2"),
+    "figure_7",
+    printed=_x_noise(r"\sigma^2(\lambda^2 + \sigma^2)y^2"),
+)
+def seg_multiplicative_diffusion() -> Correction:
+    (x, y), rho, lam, sigma = (0.7, -0.4), 0.5, 2, 0.8
+    dynamics = quadratic(seg(rho, "independent"), 0, lam, sigma, multiplicative=True)
+    truth = covariance(dynamics.experiment, dynamics.series, np.array([x, y]))[0, 0] / ETA
+
+    def tried(last: float) -> Evidence:
+        stated = sigma**2 * ((y + rho * lam * x) ** 2 + rho**2 * (lam**2 + sigma**2) * last)
+        return equal(stated, truth, "z = (0.7, −0.4), ρ = 0.5, λ = 2, σ = 0.8")
+
+    return Correction(tried(sigma**2 * y**2), tried(x**2))
 
 
 def _converges(series: Series, eta: float) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 from ..._problem.experiment import Experiment, Series
 from ..._problem.games import Array, Game
 from ..._problem.noise import Additive
+from ..._theory.coefficients import covariance
 
 _GRID_SLACK = 1.01
 """A grid of spacing 0.05 misses a smooth extremum by far less than this."""
@@ -31,6 +32,15 @@ class Constants:
 
 def hamiltonian(game: Game, z: Array) -> Array:
     return np.sum(game.field(z) ** 2, axis=0) / 2
+
+
+def noise_size(experiment: Experiment, point: Array) -> float:
+    """The paper's v at a point, for the experiment's one series."""
+    return float(np.trace(covariance(experiment, experiment.series[0], point)) / experiment.eta)
+
+
+def variance_over_hamiltonian(experiment: Experiment, point: Array) -> float:
+    return noise_size(experiment, point) / hamiltonian(experiment.game, point[:, None])[0]
 
 
 def constants_of(experiment: Experiment, series: Series) -> Constants:

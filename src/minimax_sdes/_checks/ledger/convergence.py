@@ -4,11 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import sympy
-from scipy.integrate import solve_ivp
 
-from ..._problem.experiment import Experiment, Series
-from ..._problem.games import Array, DenseGame
-from ..._problem.noise import Additive, Minibatch
+from ..._problem.experiment import Series
+from ..._problem.games import DenseGame
+from ..._problem.noise import Additive
 from ..._theory import coefficients
 from ..._theory.dynamics import Dynamics
 from ..._theory.law import normal_quadrature
@@ -26,8 +25,8 @@ from .cases import (
     sde_at,
     seg,
 )
-from .claim import Simulated, at_most, claim, equal, of_order, predicts
-from .constants import constants_of, hamiltonian
+from .claim import Simulated, at_most, claim, equal, of_order
+from .constants import constants_of, hamiltonian, variance_over_hamiltonian
 
 _NOTEBOOK = "hamiltonian_bounds"
 _A, _LAMBDA, _SIGMA = np.array([0.5, 1.5]), np.array([1.0, 2.0]), np.array([0.5, 1.0])
@@ -112,18 +111,11 @@ def _bounded(dynamics: Dynamics, where: str, corollary: bool = False, power: int
     return at_most(sde_at(dynamics).hamiltonian, bound, where)
 
 
-def _variance_over_hamiltonian(experiment: Experiment, point: Array) -> float:
-    spread = (
-        np.trace(coefficients.covariance(experiment, experiment.series[0], point)) / experiment.eta
-    )
-    return float(spread / hamiltonian(experiment.game, point[:, None])[0])
-
-
 def _scaling(series: Series, power: int = 1) -> Evidence:
     """On 2xy under multiplicative noise, where v/H is the same at every point."""
     dynamics = quadratic(series, 0, 2, multiplicative=True)
     constants = constants_of(quadratic(series, 0, 2).experiment, series)
-    scaling = _variance_over_hamiltonian(dynamics.experiment, _POINT)
+    scaling = variance_over_hamiltonian(dynamics.experiment, _POINT)
     growth = -2 * constants.rate**power + ETA * scaling * constants.curvature
     bound = constants.start * np.exp(growth * TIMES)
     return at_most(sde_at(dynamics).hamiltonian, bound, "f = 2xy, multiplicative noise")
@@ -253,102 +245,3 @@ def shgd_nonquadratic_bound(simulated: list[Simulated], alpha: float) -> Evidenc
 )
 def seg_nonquadratic_bound(simulated: list[Simulated], alpha: float) -> Evidence:
     return _nonquadratic(simulated[0], "seg", alpha)
-
-
-@claim(
-    "Corollaries F.3 and F.10, the power α",
-    "If v ≤ L·E[H]^α, the bound on E[H] settles for α < 1, and "
-    "vanishes for α > 1 from a low start.",
-    r"b_t \to 0 \text{ for } \alpha > 1 \text{ if } \eta L_T L_V H_0^{\alpha - 1} < 2\mu^2",
-    _NOTEBOOK,
-    printed=r"b_t \to 0 \text{ for } \alpha > 1",
-)
-def power_law_noise() -> Correction:
-    def bound(alpha: float, start: float) -> float:
-        # The proof's equation for the bound, in logarithms, and capped where it blows up.
-        def slope(t: float, log: Array) -> Array:
-            return -2 + np.exp(np.minimum((alpha - 1) * log, 3))
-
-        return float(
-            np.exp(min(solve_ivp(slope, (0, 40), [np.log(start)], rtol=1e-11).y[0, -1], 99))
-        )
-
-    starts = np.array([0.5, 1.9, 2.1, 4.0])
-    vanishes = [bound(2, start) < 1e-20 for start in starts]
-    where = "μ = 1, ηL_T·L_V = 1, α = 2, H₀ = 0.5, 1.9, 2.1 and 4"
-    settles = equal(0.25, bound(0.5, 1.0), "The limit at α = 1/2", tolerance=1e-5)
-    corrected = all_of([predicts(zip(starts < 2, vanishes, strict=True), where), settles])
-    return Correction(predicts(((True, one) for one in vanishes), where), corrected)
-
-
-def _lipschitz(series: Series, factor: float, additive: bool) -> Evidence:
-    """f = xy, where β = 1: under additive noise, or as the mean of −3xy and 5xy."""
-    if additive:
-        experiment, steepest = quadratic(series, 0, 1).experiment, 1.0
-    else:
-        experiment, steepest = (
-            experiment_on(formula_game("c*x*y", [-3, 5]), Minibatch(1), series),
-            5.0,
-        )
-    constant = (
-        steepest**4
-        if series.name == "shgd"
-        else steepest**2 + np.square(series.parameter) * steepest**4
-    )
-    where = "f = xy with additive noise σ = 1" if additive else "f the mean of −3xy and 5xy"
-    return at_most(
-        _variance_over_hamiltonian(experiment, _POINT / 100),
-        factor * constant,
-        f"{where}, ‖z‖ = 0.008",
-    )
-
-
-_VANISHING = r" \text{ if } F_\gamma(z^*) = 0 \text{ for every } \gamma"
-_SEG_CONSTANT = r"\beta^2(\kappa_1^2 + \rho^2\kappa_2^2)\mathbb{E}[H_t]"
-
-
-@claim(
-    "Corollary F.4 and the box on SHGD's assumptions",
-    "Lipschitz gradients and an error bound make SHGD's noise scale with H, if it vanishes at z*.",
-    r"v_t \le 8L^2\beta^2\mathbb{E}[H_t]" + _VANISHING,
-    "figure_7",
-    printed=r"v_t \le 8L^2\beta^2\mathbb{E}[H_t]",
-)
-def shgd_lipschitz_noise() -> Correction:
-    return Correction(*(_lipschitz(INDEPENDENT_SHGD, 8, additive) for additive in (True, False)))
-
-
-@claim(
-    "Corollary F.11",
-    "SEG's noise likewise scales with H only if it vanishes at z*.",
-    r"v_t \le 16" + _SEG_CONSTANT + _VANISHING,
-    "figure_7",
-    printed=r"v_t \le 16" + _SEG_CONSTANT,
-)
-def seg_lipschitz_noise() -> Correction:
-    return Correction(
-        *(_lipschitz(seg(0.1, "independent"), 16, additive) for additive in (True, False))
-    )
-
-
-@claim(
-    "Section 4.2, box on SEG's assumptions, item 2",
-    "The main text's bound on SEG's noise needs a factor, such as the appendix's 16.",
-    r"v_t \le 16" + _SEG_CONSTANT,
-    "figure_7",
-    printed=r"v_t \le " + _SEG_CONSTANT,
-)
-def seg_lipschitz_factor() -> Correction:
-    return Correction(*(_lipschitz(seg(0.1, "independent"), factor, False) for factor in (1, 16)))
-
-
-@claim(
-    "Section 4.2, box on SEG's assumptions, item 3",
-    "Bounded variances bound SEG's noise, with independent samples.",
-    r"v_t \le \sigma_1^2 + \rho^2\sigma_2^2",
-    _NOTEBOOK,
-)
-def seg_bounded_noise() -> Evidence:
-    experiment = quadratic(seg(0.7, "independent"), _A, _LAMBDA, _SIGMA).experiment
-    variance = np.trace(coefficients.covariance(experiment, experiment.series[0], np.ones(4))) / ETA
-    return at_most(variance, 2 * np.sum(_SIGMA**2 * (1 + 0.7**2 * (_A**2 + _LAMBDA**2))), _UNEQUAL)

@@ -33,7 +33,7 @@ def _row_terms(series: Series) -> tuple[Array, list[Array], list[Array]]:
         else np.array([rows, rows])
     )
     tangents = next(_FINITE_SUM.row_tangents(_POINT))
-    fields = tangents @ np.append(_POINT, 1)
+    fields = tangents[..., -1]
     return draws, [fields[draw] for draw in draws], [tangents[draw, :, :-1] for draw in draws]
 
 

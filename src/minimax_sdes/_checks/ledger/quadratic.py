@@ -287,24 +287,39 @@ def seg_least_variance() -> Correction:
 
 @claim(
     f"{_VERSUS}, item 3",
-    "SEG's least variance is below SHGD's just when (a + λ)² > 2λ.",
-    r"(a + \lambda)^2 > 2\lambda",
+    "SEG's least variance is below SHGD's only if a² + λ² > λ. That is not enough: the exact "
+    "condition is (a + λ)² > 2λ.",
+    r"\text{below} \iff (a + \lambda)^2 > 2\lambda",
     "figure_8",
-    printed=r"a^2 + \lambda^2 - \lambda > 0",
+    printed=r"\text{below} \Rightarrow a^2 + \lambda^2 - \lambda > 0",
 )
 def seg_quieter_than_shgd() -> Correction:
     games = [*_GAMES, (0.1, 1.5), (0.42, 1.0), (0.41, 1.0), (0.45, 0.3)]
-    quieter = [
-        settled_variance(seg(1 / (a + lam)), a, lam) < settled_variance(SHGD, a, lam)
-        for a, lam in games
-    ]
     a, lam = np.transpose(games)
-    where = "Nine games, among them a = 0.1, λ = 1.5, where SEG's is the larger"
+    least = np.array([settled_variance(seg(1 / sum(game)), *game) for game in games])
+    quieter = least < [settled_variance(SHGD, *game) for game in games]
+    necessary = a**2 + lam**2 > lam
+    only_if = ((True, holds) for holds in necessary | ~quieter)
+    where = (
+        f"Nine games, {np.sum(necessary & ~quieter)} of which meet the printed condition in vain"
+    )
+    exact = predicts(zip((a + lam) ** 2 > 2 * lam, quieter, strict=True), where)
+    return Correction(predicts(only_if, "Nine games"), exact)
+
+
+@claim(
+    "Theorem E.1, item 3",
+    "SGDA converges on a quadratic game if every aᵢ is positive; semidefinite is not enough.",
+    r"\text{SGDA converges} \iff a_i > 0 \text{ for all } i",
+    "figure_4",
+    printed=r"\text{SGDA converges for all } a_i \ge 0",
+)
+def sgda_quadratic_convergence() -> Correction:
+    least = np.array([0, 0.01, 1])
+    converges = [rate(SGDA, np.array([a, 2]), np.array([1, 1])) > 0 for a in least]
+    where = "a = (0, 2), (0.01, 2) and (1, 2), with λ = 1"
     return Correction(
-        *(
-            predicts(zip(said, quieter, strict=True), where)
-            for said in (a**2 + lam**2 > lam, (a + lam) ** 2 > 2 * lam)
-        )
+        *(predicts(zip(said, converges, strict=True), where) for said in (least >= 0, least > 0))
     )
 
 

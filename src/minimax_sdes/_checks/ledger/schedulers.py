@@ -147,7 +147,7 @@ def seg_scheduler_condition() -> Evidence:
 
 
 @claim(
-    "Propositions 4.5 and 4.10, for any scheduler",
+    "Proposition 4.5, for any scheduler",
     "The steps must tend to 0 only if they have a limit at all: rare, brief spikes do no harm.",
     r"\mathbb{E}\|Z_t\|^2 \to 0 \text{ and } \lim\eta_t \text{ exists} \Rightarrow \eta_t \to 0",
     "figure_3",

@@ -59,7 +59,12 @@ def sgda_weak_order() -> Evidence:
     return _exact(orders.OF_SGDA, _ADDITIVE[0], _MULTIPLICATIVE[0])
 
 
-@claim("Theorems 3.4 and C.8", "SEG's SDE has weak order 1 at ρ = √η.", _bound("1"), "weak_order")
+@claim(
+    "Theorems 3.4 and C.8",
+    "SEG's SDE has weak order 1 at ρ = √η, with the term in ρ² of its covariance kept.",
+    _bound("1"),
+    "weak_order",
+)
 def seg_weak_order() -> Evidence:
     return _exact(orders.OF_SEG, *_ADDITIVE, *_MULTIPLICATIVE)
 
