@@ -25,7 +25,16 @@ include: "workflow/rules/check.smk"
 include: "workflow/rules/display.smk"
 
 
+# A pass belongs to the run that earned it.
+onstart:
+    (RESULTS / "check/passed").unlink(missing_ok=True)
+
+
+# Everything is named here, or a deleted file would stay missing while the gate is up to date.
 rule all:
     default_target: True
     input:
         rules.gate.output,
+        rules.report_page.input,
+        rules.report_page.output,
+        [PLAN.analysis_path(name) for name in PLAN.own_experiments],

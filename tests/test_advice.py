@@ -126,6 +126,12 @@ def test_same_sampling_can_repel_from_an_equilibrium(tmp_path):
     assert [one["sde"]["rate"] for one in advice["series"][:2]] == pytest.approx([-1, 1], abs=1e-4)
 
 
+@pytest.mark.parametrize("formula", ["(x + y)^2", "sin(x*y)", "(x + y)^3", "x*y + 1e300*x^2"])
+def test_a_degenerate_game_gets_a_note(formula):
+    advice = build(formula, seg(0.1)).advise()
+    assert advice["notes"] and advice["rho_star"] is None
+
+
 def test_there_is_no_rho_star_on_the_edge_of_stability():
     assert build(quadratic(1, 0), seg(0.1)).advise()["rho_star"] is None
 

@@ -141,6 +141,19 @@ def test_raising_paths_keeps_the_finished_shards(copy):
     assert open_moments(copy / "out" / "moments" / "mine.nc").attrs["paths"] == 1100
 
 
+def test_stale_or_damaged_moments_are_made_again(finished, copy):
+    moments, command = (
+        copy / "out/moments/mine.nc",
+        (*COMMAND, "run", copy / "study.yaml", "--out", copy / "out"),
+    )
+    shutil.rmtree(copy / "out" / ".snakemake")
+    run(*command, "--paths", 512, *MOMENTS)
+    assert open_moments(moments).attrs["paths"] == 512
+    moments.write_bytes(moments.read_bytes()[:100])
+    assert "Report:" not in run(*command, *MOMENTS).stdout
+    same_as(finished, copy / "out")
+
+
 def test_bad_shards_are_named_and_computed_again(finished, copy):
     cut, swapped, altered, whole = shards(copy / "out")
     cut.write_bytes(cut.read_bytes()[:5000])

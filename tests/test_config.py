@@ -138,6 +138,8 @@ BOMB = "a0: &a0 [1, 1, 1, 1, 1, 1, 1, 1]\n" + "".join(
         (TEXT.replace("    eta", "\teta"), "not tabs"),
         (TEXT.replace("1e-3}", "0,001}"), "decimal comma"),
         (TEXT.replace("1/100", "!!python/object/apply:os.getcwd []"), "tag"),
+        (TEXT.replace("[0.1, 1/3]", "[0,1, 0,5]"), "line 12: this list may hold decimal commas"),
+        (TEXT.replace("x: 1,", "x:1,"), "space after the colon"),
         ("__use_yte__: true\n" + TEXT, "unknown key"),
         (TEXT + "---\n" + TEXT, "second document"),
         ("", "expected a mapping"),

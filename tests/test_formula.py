@@ -19,7 +19,7 @@ def value(formula, x=0.7, y=-0.4, **settings):
         ("-x^2 + 2^3^2*y", -0.49 - 512 * 0.4),
         ("x**-2 / 2 / y", 1 / 0.49 / 2 / -0.4),
         ("1/3*x - -y + 1e-3 + 1_000 + .5", 0.7 / 3 - 0.4 + 1000.501),
-        ("x² − 2·y", 0.49 + 0.8),
+        ("x² − 2·y + x²³", 0.49 + 0.8 + 0.7**23),
         (
             "sin(pi*x) + cos(y) + exp(x) + log(x)",
             math.sin(0.7 * math.pi) + math.cos(0.4) + math.exp(0.7) + math.log(0.7),
@@ -103,6 +103,15 @@ FORMULAS = st.recursive(
 def test_derivatives_match_differences(formula):
     game = Game(f"x1*x2*y + {formula}", parameters={"a": 0.8})._game
     assert derivatives_against_differences(game, np.array([0.3, -0.6, 0.9])).verdict == "holds"
+
+
+@pytest.mark.parametrize(
+    "formula",
+    ["tanh(" * 14 + "x" + " + y)" * 14, "*".join(f"(x + {i}*y/1000)" for i in range(1, 100))],
+    ids=["deep", "long"],
+)
+def test_deep_and_long_formulas(formula):
+    assert derivatives_against_differences(Game(formula)._game, np.ones(2)).verdict == "holds"
 
 
 def test_sixty_four_coupled_variables():

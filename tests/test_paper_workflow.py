@@ -104,6 +104,15 @@ def test_changing_a_notebook_reruns_only_its_page(checkout):
         assert planned(checkout) == {"figure_3": 1, "report_page": 1, "gate": 1}
 
 
+def test_a_deleted_figure_is_made_again(checkout, tmp_path):
+    figure = checkout / "results" / "figures" / "figure_3.pdf"
+    shutil.move(figure, tmp_path)
+    try:
+        assert planned(checkout) == {"figure_3": 1, "report_page": 1, "gate": 1}
+    finally:
+        shutil.move(tmp_path / figure.name, figure)
+
+
 def test_a_users_experiments_replace_the_papers(checkout, tmp_path):
     jobs = planned(checkout, "--configfile", write_study(tmp_path, small_study()), "--forceall")
     assert jobs == {"simulate": 1, "aggregate": 1, "analyse": 1, "notebook_mine": 1} | VERDICTS
@@ -141,6 +150,8 @@ def test_snakemakes_own_report_has_the_figures_and_captions(checkout, tmp_path):
 def test_a_failed_gate_keeps_its_evidence_and_fails_again(tmp_path):
     checkout = copy_checkout(tmp_path)
     study = write_study(tmp_path, small_study(steps=400, paths=2048))
+    (checkout / "results" / "check").mkdir(parents=True)
+    (checkout / "results" / "check" / "passed").write_text("An earlier run's.")
     draws = checkout / "src/minimax_sdes/_engine/draws.py"
     with edited(draws, "= generator.standard_normal()", "= 1.05 * generator.standard_normal()"):
         for _ in range(2):

@@ -30,6 +30,8 @@ def load(tmp_path, content, formula="a*x + b*y", **settings):
         "b\ta\n-2\t1.5\n1234.5\t2.5e-1\n",
         ' a , b \n 3/2 , -2 \n .25 , "1,234.5"\n',
         "```csv\nA,B,c\n1.5,-2,\0\n0.25,1234.5,\n```\n",
+        "Lengths, a, b, 2020\na,b\n1.5,-2\n0.25,1234.5\n",
+        'a,b,c\n"1.5" ,-2,"Big" bird\n0.25,1234.5,"two\nlines"\n',
         'a,b\n"1,5",-2\n"0,25","1234,5"',
     ],
 )
@@ -72,6 +74,8 @@ def test_an_ambiguous_number_needs_a_decision(tmp_path, decimal, expected):
         ("a;b\n1,5;2\n1.5;2\n", "line 3, column a.*decimal comma"),
         ("a,b\n1,5,2\n", "line 2: has 3 cells under 2 headings"),
         ('a,b,c\n1,2,"open\n3,4,5\n', "line 2: a quote is unbalanced"),
+        ('a,b,c\n1,2,"open\n3,4,5\n6,7,shut"\n', "line 2: a quote is unbalanced"),
+        ("a, mm;b, g\n1,5;2,5\n", "symbol 'a' is no"),
         ("a,bb\n1,2\n", "symbol 'b'.*did you mean 'bb'"),
         ("a,b,a\n1,2,3\n", "two columns are called 'a'"),
         ("a,b,y\n1,2,3\n", "'y' is a column, and also a variable"),

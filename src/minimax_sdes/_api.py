@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 from ._errors import InputError, JobError, located
 from ._inputs import values
 from ._inputs.experiments import build_experiment, vector
-from ._inputs.games import build_game
+from ._inputs.games import build_game, pairs_in
 from ._inputs.schema import GameSection, Settings, read_seed
 from ._problem.experiment import Series
+from ._problem.games import DiagonalGame
 from ._results import netcdf
 from ._theory import coefficients
 from ._theory.affine import MAX_MINIBATCH_DIMENSION, has_covariance
@@ -55,7 +56,8 @@ class Game:
             decimal=decimal,
             quadratic=quadratic,
         )
-        self._game = build_game(GameSection.read(keys), Path())
+        self._section = GameSection.read(keys)
+        self._game = build_game(self._section, Path())
 
     @property
     def coordinates(self) -> list[str]:
@@ -104,7 +106,10 @@ class Experiment:
         keys |= _given(substeps=substeps, models=models, increments=increments, records=records)
         with located("seed"):
             seed = read_seed(seed)
-        self._experiment = build_experiment(str(name), game._game, Settings.read(keys), seed)
+        settings, built = Settings.read(keys), game._game
+        if isinstance(built, DiagonalGame):
+            built = build_game(game._section, Path(), pairs_in(settings.start))
+        self._experiment = build_experiment(str(name), built, settings, seed)
 
     @property
     def series(self) -> list[str]:
@@ -162,6 +167,8 @@ class Experiment:
             t = np.array(values.list_of(values.between(0, values.MAX_MAGNITUDE))(times))
             if np.any(np.diff(t) < 0):
                 raise InputError("must rise; sort them")
+        if not all(one is None or callable(one) for one in (schedule, rho_schedule)):
+            raise InputError("must be a function of t, such as lambda t: 1 / (1 + t)", "schedule")
         paper = closed_form(self._experiment, self._series(series), t, schedule, rho_schedule)
         if paper is None:
             raise InputError(

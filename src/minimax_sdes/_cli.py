@@ -127,10 +127,17 @@ def _run(arguments: argparse.Namespace) -> int:
     from ._pipeline.freeze import Frozen
     from ._pipeline.launch import launch
 
+    report = arguments.out / "report" / "index.html"
+    before = _modified(report)
     status = launch(Frozen(study), arguments.out, cores, arguments.slurm, arguments.snakemake)
-    if (report := arguments.out / "report" / "index.html").exists() and status in (DONE, FAILED):
+    # After a failed job, or a dry run, the page there may be of other settings.
+    if _modified(report) not in (None, before) or (status == DONE and not arguments.snakemake):
         print(f"Report: {report}")
     return status if status in (DONE, BAD_INPUT) else FAILED
+
+
+def _modified(path: Path) -> int | None:
+    return path.stat().st_mtime_ns if path.exists() else None
 
 
 def _available_cores() -> int:

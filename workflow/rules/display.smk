@@ -12,7 +12,12 @@ for name in PLAN.notebooks:
             moments_of(PLAN.notebooks[name]),
             [PLAN.analysis_path(name)] if name in PLAN.own_experiments else [],
         output:
-            report(RESULTS / f"figures/{name}.png", caption=str(PLAN.caption(name)), category="Figures", labels={"figure": name}),
+            report(
+                RESULTS / f"figures/{name}.png",
+                caption=str(PLAN.caption(name)),
+                category="Figures",
+                labels={"figure": name},
+            ),
             RESULTS / f"figures/{name}.pdf",
             RESULTS / f"notebooks/{name}.ipynb",
             RESULTS / f"notebooks/{name}.html",
@@ -34,12 +39,13 @@ for name in PLAN.notebooks:
 
 rule report_page:
     input:
-        rules.verdicts.output,
+        PLAN.path,
         moments_of(PLAN.work),
-        [RESULTS / f"figures/{name}.{kind}" for name in PLAN.notebooks for kind in ("png", "pdf")],
-        [RESULTS / f"notebooks/{name}.{kind}" for name in PLAN.notebooks for kind in ("ipynb", "html")],
+        [RESULTS / name for name in PLAN.linked_from_report],
+        [RESULTS / f"notebooks/{name}.ipynb" for name in PLAN.notebooks],
     output:
         RESULTS / "report/index.html",
+        [RESULTS / "report" / name for name in PLAN.linked_from_report],
     log:
         RESULTS / "logs/report.log",
     params:

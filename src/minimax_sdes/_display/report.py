@@ -1,5 +1,6 @@
 """The report: one page, in a folder that holds everything it links to."""
 
+import filecmp
 import shutil
 from collections import Counter
 from pathlib import Path
@@ -14,6 +15,18 @@ from .pages import render
 from .wording import ADVICE_KEY, advice_lines, advice_table
 
 
+def gather(results: Path, linked: list[str]) -> None:
+    """Copy what the page links to into its folder, and drop copies that it no longer needs."""
+    folder = results / "report"
+    for copy in folder.glob("*/*"):
+        original = results / copy.relative_to(folder)
+        if original.is_file() and filecmp.cmp(copy, original, shallow=False):
+            copy.unlink()
+    for name in linked:
+        with replacing(folder / name) as partial:
+            shutil.copyfile(results / name, partial)
+
+
 def write_report(
     results: Path,
     notebooks: dict[str, list[str]],
@@ -22,14 +35,6 @@ def write_report(
     provenance: dict[str, Any],
 ) -> None:
     """`notebooks` names the experiments that each draws; `own` are the user's own."""
-    folder = results / "report"
-    copied = ["check/claims.json"]
-    for name in notebooks:
-        copied += [f"figures/{name}.png", f"figures/{name}.pdf", f"notebooks/{name}.html"]
-    for name in copied:
-        with replacing(folder / name) as partial:
-            shutil.copyfile(results / name, partial)
-
     entries = read_json(results / "check" / "claims.json")
     claims = [entry for entry in entries if "experiment" not in entry]
     checks = [entry for entry in entries if "experiment" in entry]
@@ -74,7 +79,7 @@ def write_report(
         poor_fit=POOR_FIT,
         advice_key=ADVICE_KEY,
     )
-    write_text(folder / "index.html", page)
+    write_text(results / "report" / "index.html", page)
 
 
 def _counts(entries: list[dict[str, Any]]) -> dict[str, int]:

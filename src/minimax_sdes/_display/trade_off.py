@@ -37,7 +37,7 @@ def draw_trade_off(axes: Axes, advice: dict[str, Any]) -> None:
 
     floors = np.concatenate([[np.nan], *(line.get_ydata() for line in axes.lines)])
     if not np.isfinite(floors).any():
-        lacking = "equilibrium" if advice["equilibrium"] is None else "stable setting"
+        lacking = "usable equilibrium" if advice["equilibrium"] is None else "stable setting"
         axes.text(0.5, 0.5, f"No {lacking} was found.", transform=axes.transAxes, ha="center")
         axes.set(xticks=[], yticks=[])
         return

@@ -23,14 +23,13 @@ MAX_STORED_NUMBERS = 2 * 10**8
 def build_experiment(name: str, game: Game, settings: Settings, seed: int) -> Experiment:
     with located("start"):
         start = vector(settings.start, game)
-        if not np.isfinite(game.gradient(start[:, None])).all():
-            raise InputError("the game's gradient is not finite here; start elsewhere")
+        if not np.isfinite(game.gradient(start[:, None]) + game.value(start[:, None])).all():
+            mend = "start elsewhere, or look for a parameter or datum outside a function's domain"
+            raise InputError(f"the game or its gradient is not finite here; {mend}")
     with located("noise"):
         noise = build_noise(settings.noise, game)
-    if (
-        sum(math.prod(map(len, _grids(method).values())) for method in settings.methods)
-        > MAX_SERIES
-    ):
+    sizes = [math.prod(map(len, _grids(method).values())) for method in settings.methods]
+    if sum(sizes) > MAX_SERIES:
         raise InputError(f"the grids make more than {MAX_SERIES:,} series; split them", "methods")
     series: list[Series] = []
     for index, method in enumerate(settings.methods):

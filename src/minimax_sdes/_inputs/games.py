@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,13 @@ def build_game(section: GameSection, folder: Path, pairs: int = 1) -> Game:
         if isinstance(section.quadratic, Dense):
             return _dense_game(section.quadratic)
         return _diagonal_game(section.quadratic, pairs)
+
+
+def pairs_in(start: Any) -> int:
+    """`quadratic: {a: 2, lambda: 1}` takes its dimension from the start."""
+    if isinstance(start, dict):
+        return max((len(v) for v in start.values() if isinstance(v, list)), default=1)
+    return max(1, len(start) // 2) if isinstance(start, list) else 1
 
 
 def _diagonal_game(section: Diagonal, pairs: int) -> DiagonalGame:
@@ -82,6 +90,8 @@ def _formula_game(section: GameSection, folder: Path) -> FormulaGame:
     if not section.data:
         if columns:
             mend = f"give it under `parameters`, or {suggestion(columns[0], known)}"
+            if columns[0] in ("x0", "y0"):
+                mend = "number the variables from 1"
             raise InputError(f"unknown symbol {quoted(columns[0])}; {mend}", "formula")
         return FormulaGame(*settings)
     if not columns:
@@ -89,6 +99,7 @@ def _formula_game(section: GameSection, folder: Path) -> FormulaGame:
     with located("data"):
         try:
             used = [name for name in known if name in symbols]
+            used += re.findall(r"\bpi\b", section.formula)
             table = read_table(folder / section.data, columns, used, section.decimal)
         except InputError as error:
             raise InputError(f"{section.data}: {error}") from None

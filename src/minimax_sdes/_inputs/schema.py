@@ -22,6 +22,7 @@ from .values import (
     matrix,
     number,
     numbers,
+    plain,
     text,
     whole,
 )
@@ -46,18 +47,14 @@ class Section(BaseModel):
             raise InputError(f"expected a mapping with keys among: {', '.join(keys)}")
         for key in value:
             if key not in keys:
-                mend = suggestion(str(key), keys)
-                if str(key).isdigit():
-                    mend = "if it follows a decimal comma, write a point"
-                raise InputError(f"unknown key {quoted(key)}; {mend}")
+                raise InputError(f"unknown key {quoted(key)}; {suggestion(str(key), keys)}")
         try:
             return cls.model_validate(dict(value))
         except ValidationError as error:
             fault = error.errors()[0]
+            cause = fault.get("ctx", {}).get("error") or InputError("is missing; add it")
             with located(".".join(map(str, fault["loc"]))):
-                raise fault.get("ctx", {}).get("error") or InputError(
-                    "is missing; add it"
-                ) from None
+                raise cause from None
 
     def one_of(self, *keys: str) -> None:
         if len(self.model_fields_set & set(keys)) != 1:
@@ -76,12 +73,14 @@ class Dense(Section):
 
 
 def _quadratic(value: Any) -> Diagonal | Dense:
-    dense = isinstance(value, Mapping) and {"B", "C"} & set(value)
+    dense = isinstance(value, Mapping) and {"A", "B", "C"} & set(value) and "lambda" not in value
     return (Dense if dense else Diagonal).read(value)
 
 
 def _file_name(value: Any) -> str:
-    return os.fsdecode(value) if isinstance(value, os.PathLike) else text(value)
+    if not isinstance(value, str | os.PathLike):
+        raise InputError("is not a file's name; give the path of a CSV file")
+    return text(os.fsdecode(value))
 
 
 class GameSection(Section):
@@ -108,7 +107,7 @@ class GameSection(Section):
 
 
 def _deviations(value: Any) -> Any:
-    if isinstance(value, list) and any(isinstance(row, list) for row in value):
+    if isinstance(rows := plain(value), list) and any(isinstance(row, list) for row in rows):
         raise InputError("takes standard deviations; give a matrix as `noise: {covariance: …}`")
     return by_coordinate(value)
 
@@ -163,7 +162,9 @@ def _method_section(parameter: str | None) -> type[MethodSection]:
 def read_method(value: Any) -> MethodSection:
     value = {"name": value} if isinstance(value, str) else value
     if not isinstance(value, Mapping) or "name" not in value:
-        raise InputError("has no `name`; write a method as {name: seg, rho: 0.1}")
+        raise InputError(
+            f"{quoted(value)} has no `name`; write a method as {{name: seg, rho: 0.1}}"
+        )
     with located("name"):
         name = choice(METHODS)(value["name"])
     return _method_section(METHODS[name].parameter).read(value)

@@ -63,15 +63,8 @@ def load_study(
 def _experiment(name: str, settings: ExperimentSection, folder: Path, seed: int) -> "Experiment":
     # Imported only now, so that a misspelt key is refused before NumPy has loaded.
     from .experiments import build_experiment
-    from .games import build_game
+    from .games import build_game, pairs_in
 
     with located("game"):
-        game = build_game(settings.game, folder, _pairs_in(settings.start))
+        game = build_game(settings.game, folder, pairs_in(settings.start))
     return build_experiment(name, game, settings, seed)
-
-
-def _pairs_in(start: Any) -> int:
-    """`quadratic: {a: 2, lambda: 1}` takes its dimension from the start."""
-    if isinstance(start, dict):
-        return max((len(v) for v in start.values() if isinstance(v, list)), default=1)
-    return max(1, len(start) // 2) if isinstance(start, list) else 1

@@ -1,10 +1,7 @@
 """The numeric columns of a CSV file, as spreadsheets of any locale save it."""
 
-import csv
-import io
-import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,13 +9,13 @@ import numpy as np
 
 from .._errors import InputError, quoted, suggestion
 from .._problem.games import Array
+from .csv_layout import find_header, rows_of
 from .text import read_text
 from .values import MAX_MAGNITUDE, number
 
 MAX_MEGABYTES = 512
 MAX_ROWS = 1_000_000
 
-_HEADER_SEARCH_LINES = 50
 _MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", ".", "?", "-"}
 
 
@@ -40,22 +37,16 @@ class Table:
     dropped_rows: int
 
 
-def symbol_of(heading: str) -> str:
-    """The name by which a formula calls a column: `Bill length (mm)` is `Bill_length_mm`."""
-    return "_".join(re.findall(r"\w+", heading))
-
-
 def read_table(
     path: Path, columns: Sequence[str], taken: Sequence[str], decimal: str = ""
 ) -> Table:
     """The rows that have a value in each of `columns`. No column may have a `taken` name."""
     text = read_text(path, MAX_MEGABYTES)
-    # Spreadsheets allow cells far longer than the csv module's default.
-    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
-    delimiter, header_line, names = _header(text, columns)
+    header = find_header(text, columns)
+    names = header.names
     for name in taken:
         if name in names:
-            problem = f"{name!r} is a column, and also a variable or parameter of the formula"
+            problem = f"{name!r} is a column, and also a variable or constant of the formula"
             raise InputError(f"{problem}; rename the column")
     for column in columns:
         if column not in names:
@@ -69,12 +60,7 @@ def read_table(
     positions = [names.index(column) for column in columns]
     cells: list[str] = []
     lines, dropped = [], 0
-    for line, row in _rows(text, delimiter, header_line):
-        if any(cell.strip() for cell in row[len(names) :]):
-            problem = f"has {len(row)} cells under {len(names)} headings"
-            mend = "quote cells that hold the separator, or use semicolons with decimal commas"
-            raise InputError(f"{problem}; {mend}", f"line {line}")
-        used = [row[position].strip() if position < len(row) else "" for position in positions]
+    for line, used in rows_of(text, header, positions):
         if _MISSING.isdisjoint(map(str.lower, used)):
             cells += used
             lines.append(line)
@@ -84,51 +70,8 @@ def read_table(
             raise InputError(f"has more than {MAX_ROWS:,} rows; use a sample of them")
     if not lines:
         raise InputError(f"no row has a value in each of {', '.join(columns)}; fill some in")
-    values = _Cells(cells, lines, columns).numbers(delimiter, decimal)
+    values = _Cells(cells, lines, columns).numbers(header.delimiter, decimal)
     return Table(values.reshape(len(lines), len(columns)), dropped)
-
-
-def _rows(text: str, delimiter: str, skip: int) -> Iterator[tuple[int, list[str]]]:
-    lines = itertools.islice(io.StringIO(text), skip, None)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-    last = skip
-    try:
-        for row in reader:
-            last = skip + reader.line_num
-            if any(map(str.strip, row)) and not (len(row) == 1 and row[0].startswith("#")):
-                yield last, row
-    except csv.Error:
-        mend = "close it before the next separator, and double any quote inside"
-        raise InputError(f"a quote is unbalanced; {mend}", f"line {last + 1}") from None
-
-
-def _names(headings: list[str], columns: Sequence[str]) -> list[str]:
-    """Case is ignored for a column that no heading spells exactly."""
-    names = list(map(symbol_of, headings))
-    unmatched = {column.casefold(): column for column in columns if column not in names}
-    return [name if name in columns else unmatched.get(name.casefold(), name) for name in names]
-
-
-def _header(text: str, columns: Sequence[str]) -> tuple[str, int, list[str]]:
-    """The separator, line and names of the row that names the most columns, below any title."""
-    lines = text.split("\n", _HEADER_SEARCH_LINES)[:_HEADER_SEARCH_LINES]
-    candidates = [
-        (delimiter, index + 1, _names(row, columns))
-        for index, line in enumerate(lines)
-        for delimiter in ",;\t|"
-        for row in csv.reader([line], delimiter=delimiter, skipinitialspace=True)
-    ]
-    if not any(any(names) for _, _, names in candidates):
-        raise InputError("is empty; give it a header and rows")
-    delimiter, line, names = max(
-        candidates,
-        key=lambda found: (
-            len(set(columns) & set(found[2])),
-            sum(name.isidentifier() for name in found[2]),
-        ),
-    )
-    # With one column there is no separator, and any comma is in a number.
-    return "|" if len(names) == 1 else delimiter, line, names
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,8 @@ def number(value: Any) -> float:
     value = plain(value)
     if value is None:
         raise InputError("has no value; give a number")
+    if isinstance(value, list):
+        raise InputError("is a list; give one number, as only a method's keys take a grid")
     try:
         if isinstance(value, bool):
             raise TypeError
@@ -108,6 +110,8 @@ def list_of(read: Callable[[Any], Any]) -> Callable[[Any], list[Any]]:
 
 def mapping_of(read: Callable[[Any], Any]) -> Callable[[Any], dict[str, Any]]:
     def read_all(value: Any) -> dict[str, Any]:
+        if value is None:
+            return {}
         if not isinstance(value, Mapping):
             raise InputError(f"{quoted(value)} is not a mapping; write it as {{name: value}}")
         results = {}

@@ -63,7 +63,7 @@ class _Builder:
             empty = not event.style and event.value in ("", "~", "null")
             value = None if empty else event.value.strip()
         elif isinstance(event, yaml.SequenceStartEvent):
-            value = [self.node(item, depth + 1) for item in self.children()]
+            value = self.sequence(event, depth)
         else:
             value = self.mapping(depth)
         if event.anchor:
@@ -74,6 +74,22 @@ class _Builder:
         while not isinstance(event := next(self.events), yaml.CollectionEndEvent):
             yield event
 
+    def sequence(self, start: Any, depth: int) -> list[Any]:
+        items: list[Any] = []
+        ends: list[int] = []
+        touching = set()
+        for event in self.children():
+            items.append(self.node(event, depth + 1))
+            if ends and isinstance(items[-1], str):
+                digits = all(str(item).lstrip("-").isdigit() for item in items[-2:])
+                touching.add(digits if event.start_mark.index == ends[-1] + 1 else None)
+            ends.append(event.end_mark.index)
+        # As in [0,1, 0,5]: some commas lie between digits, and others have a space.
+        if touching == {True, None}:
+            mend = "write decimals with a point, and put a space after every comma"
+            raise self.error(start, f"this list may hold decimal commas; {mend}")
+        return items
+
     def mapping(self, depth: int) -> dict[str, Any]:
         own: dict[str, Any] = {}
         for event in self.children():
@@ -83,9 +99,17 @@ class _Builder:
             if key in own:
                 raise self.error(event, f"duplicate key {quoted(key)}; keep one of the two")
             own[key] = self.node(next(self.events), depth + 1)
-            if key == "<<" and not isinstance(own[key], dict):
-                raise self.error(event, "<< needs one mapping, as in `<<: *defaults`")
-        return own.pop("<<", {}) | own
+            if own[key] is None and ":" in key:
+                raise self.error(event, f"{quoted(key)} is one word; put a space after the colon")
+            if own[key] is None and key[:1].isdigit():
+                problem = f"{quoted(key)} stands alone"
+                raise self.error(event, f"{problem}; if it follows a decimal comma, write a point")
+            if key == "<<":
+                bases = own[key] = own[key] if isinstance(own[key], list) else [own[key]]
+                if not all(isinstance(base, dict) for base in bases):
+                    raise self.error(event, "<< needs a mapping, as in `<<: *other_experiment`")
+        bases = own.pop("<<", [])
+        return {key: value for part in [*bases[::-1], own] for key, value in part.items()}
 
     def alias(self, event: Any) -> Any:
         if event.anchor not in self.anchors:

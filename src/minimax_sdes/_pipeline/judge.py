@@ -4,21 +4,17 @@ from typing import Any
 
 from .._checks.experiment import check_experiment
 from .._checks.verdicts import FALSE_ALARM_RATE
-from .._errors import JobError
 from .._files import read_json
 from .._problem.experiment import Experiment
 from .._results import netcdf
 from .freeze import thaw
+from .merge import current_moments
 from .plan import Plan
 
 
 def verdicts_of(plan: Plan) -> list[dict[str, Any]]:
     def simulated(name: str) -> tuple[Experiment, netcdf.Contents]:
-        path = plan.moments_path(name)
-        moments = netcdf.read(path)
-        if moments.attributes.get("fingerprint") != plan.fingerprint(name):
-            raise JobError(f"{path}: was made with other settings; delete it and run again")
-        return thaw(plan, name), moments
+        return thaw(plan, name), current_moments(plan, name)
 
     entries = []
     if plan.is_paper:

@@ -14,10 +14,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from .._errors import InputError
+from .._errors import InputError, JobError
 from .._files import cache_home
 from .freeze import Frozen
-from .plan import PLAN_VARIABLE, WORKFLOW, Shard
+from .merge import current_moments
+from .plan import PLAN_VARIABLE, WORKFLOW, Plan, Shard
 
 
 def launch(frozen: Frozen, out: Path, cores: int, slurm: bool, extra: Sequence[str]) -> int:
@@ -29,13 +30,15 @@ def launch(frozen: Frozen, out: Path, cores: int, slurm: bool, extra: Sequence[s
         command += ["--local-cores", str(cores)]
     else:
         command += ["--workflow-profile", "none", "--cores", str(cores)]
-    # Jobs write whole files or none, so Ctrl-C need not discard one that was just finished.
-    command += ["--keep-incomplete"]
-    # Our own lock ends with the process, where Snakemake's would outlive a kill.
-    command += ["--scheduler", "greedy", "--nolock", "--rerun-incomplete", "--keep-going", *extra]
     with _locked(out) as lock:
         plan = frozen.write(out)
         _forget_interruptions(out)
+        if unusable := list(_unusable_moments(plan)):
+            command += ["--forcerun", *(str(path.relative_to(out)) for path in unusable)]
+        # Jobs write whole files or none, so Ctrl-C need not discard one that was just finished.
+        # Our own lock ends with the process, where Snakemake's would outlive a kill.
+        command += ["--keep-incomplete", "--rerun-incomplete", "--nolock"]
+        command += ["--scheduler", "greedy", "--keep-going", *extra]
         environment = os.environ | {
             PLAN_VARIABLE: str(plan.path.relative_to(out)),
             "XDG_CACHE_HOME": str(cache_home()),
@@ -46,6 +49,16 @@ def launch(frozen: Frozen, out: Path, cores: int, slurm: bool, extra: Sequence[s
             print("Computing the shards named above again.", file=sys.stderr)
             status = _run(command, out, environment, lock)
     return status
+
+
+def _unusable_moments(plan: Plan) -> Iterator[Path]:
+    """Snakemake cannot tell a damaged file, nor a stale one if its own records were lost."""
+    for name in plan.work:
+        try:
+            current_moments(plan, name)
+        except JobError:
+            if plan.moments_path(name).exists():
+                yield plan.moments_path(name)
 
 
 def _require_slurm() -> None:

@@ -4,6 +4,7 @@ import re
 
 from .._engine.sums import Sums
 from .._errors import JobError
+from .._results import netcdf
 from .._results.shards import read_shard
 from .plan import Plan, Shard
 
@@ -25,6 +26,17 @@ def merged_runs(plan: Plan, name: str) -> list[Sums]:
         mend = f"{len(faults)} shard(s) set aside; the next run computes them again"
         raise JobError("\n".join([*faults[:20], mend]))
     return list(totals.values())
+
+
+def current_moments(plan: Plan, name: str) -> netcdf.Contents:
+    path = plan.moments_path(name)
+    try:
+        moments = netcdf.read(path)
+        if moments.attributes.get("fingerprint") != plan.fingerprint(name):
+            raise JobError(f"{path}: was made with other settings")
+    except JobError as error:
+        raise JobError(f"{error}; delete it and run again") from None
+    return moments
 
 
 def remove_superseded(plan: Plan, name: str) -> None:

@@ -128,6 +128,11 @@ class Plan:
     def notebooks(self) -> dict[str, list[str]]:
         return self.figures | {name: [name] for name in self.own_experiments}
 
+    @property
+    def linked_from_report(self) -> list[str]:
+        patterns = ("figures/{}.png", "figures/{}.pdf", "notebooks/{}.html")
+        return ["check/claims.json", *(p.format(name) for name in self.notebooks for p in patterns)]
+
     def _kind(self, notebook: str) -> str:
         return notebook if notebook in self.figures else "experiment"
 

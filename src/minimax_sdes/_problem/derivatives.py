@@ -69,7 +69,14 @@ class _Tape:
 
     def flatten(self, expression: sympy.Expr) -> sympy.Expr:
         terms = sympy.Add.make_args(expression)
-        return sympy.Add(*(sympy.Mul(*map(self.factor, sympy.Mul.make_args(t))) for t in terms))
+        return sympy.Add(*(self.product(sympy.Mul.make_args(term)) for term in terms))
+
+    def product(self, factors: Sequence[sympy.Expr]) -> sympy.Expr:
+        # The product rule would make a long product's second derivative cubic in its length.
+        if len(factors) > 6:
+            halves = factors[: len(factors) // 2], factors[len(factors) // 2 :]
+            return sympy.Mul(*(self.record(self.product(half)) for half in halves))
+        return sympy.Mul(*map(self.factor, factors))
 
     def factor(self, expression: sympy.Expr) -> sympy.Expr:
         if expression.is_Atom or expression.is_Add:

@@ -20,6 +20,13 @@ class sigmoid(sympy.Function):
         return self * (1 - self)
 
 
+class tanh(sympy.Function):
+    """SymPy's own takes four times longer to build with each level of nesting."""
+
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        return 1 - self**2
+
+
 class softplus(sympy.Function):
     def fdiff(self, argindex: int = 1) -> sympy.Expr:
         return sigmoid(self.args[0])
@@ -31,7 +38,7 @@ FUNCTIONS: dict[str, tuple[Callable[..., sympy.Expr], Callable[[float], float]]]
     "exp": (sympy.exp, math.exp),
     "log": (sympy.log, math.log),
     "sqrt": (sympy.sqrt, math.sqrt),
-    "tanh": (sympy.tanh, math.tanh),
+    "tanh": (tanh, math.tanh),
     "sigmoid": (sigmoid, lambda u: (1 + math.tanh(u / 2)) / 2),
     "softplus": (softplus, lambda u: max(u, 0) + math.log1p(math.exp(-abs(u)))),
 }
@@ -41,13 +48,16 @@ _TOKEN = re.compile(
     rf"(?P<number>(?:{_DIGITS}\.?(?:{_DIGITS})?|\.{_DIGITS})(?:[eE][-+]?[0-9]+)?)"
     r"|(?P<name>[^\W\d]\w*)|(?P<operator>\*\*|[-+*/^()])|(?P<other>\S)"
 )
-_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "·": "*", "×": "*", "²": "^2", "³": "^3"})
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "·": "*", "×": "*"})
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
+_LOWERED = str.maketrans(_RAISED, "0123456789-")
 
 
 def parse(text: str) -> sympy.Expr:
     """The formula as an expression whose symbols are all the names that are not functions."""
     if len(text) > MAX_LENGTH:
         raise InputError(f"is longer than {MAX_LENGTH:,} characters; shorten it or use matrices")
+    text = re.sub(f"[{_RAISED}]+", lambda run: f"^({run[0].translate(_LOWERED)})", text)
     return _Parser(unicodedata.normalize("NFC", text).translate(_TYPOGRAPHY)).formula()
 
 
@@ -158,7 +168,8 @@ class _Parser:
 
     def call(self, name: str) -> sympy.Expr:
         if name not in FUNCTIONS:
-            self.refuse(f"unknown function {quoted(name)}; {suggestion(name, FUNCTIONS)}")
+            mend = f"for a product write {name[:20]}*(…), or {suggestion(name, FUNCTIONS)}"
+            self.refuse(f"unknown function {quoted(name)}; {mend}")
         if self.peek() != "(":
             self.refuse(f"{name} needs its argument in brackets, as in {name}(x)")
         symbolic, numeric = FUNCTIONS[name]

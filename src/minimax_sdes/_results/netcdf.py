@@ -73,6 +73,8 @@ def read(path: Path | str) -> Contents:
                     variable.dimensions,
                     values.astype(str) if text else values,
                 )
+    except FileNotFoundError:
+        raise JobError(f"{path}: no such file") from None
     except (OSError, RuntimeError, AttributeError, ValueError) as error:
         reason = getattr(error, "strerror", error)
         raise JobError(f"{path}: not a whole netCDF file ({reason})") from None

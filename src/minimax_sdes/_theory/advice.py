@@ -18,21 +18,30 @@ from .stability import MAX_KRONECKER_SIZE, Stability, felt_directions
 _MODELS = ("sde", "algorithm")
 
 
+@np.errstate(all="ignore")
 def advise(experiment: Experiment) -> dict[str, Any]:
-    game = experiment.game
-    equilibrium = _equilibrium(experiment)
-    advice: dict[str, Any] = {
+    none: dict[str, Any] = {
         "eta": experiment.eta,
-        "linearized": not game.is_affine,
-        "equilibrium": None if equilibrium is None else equilibrium.tolist(),
+        "linearized": not experiment.game.is_affine,
+        "equilibrium": None,
         "bad_saddle": False,
         "notes": ["No equilibrium was found from the start, so there is no advice. Try another."],
         **dict.fromkeys(("rho_V", "rho_H", "rho_star")),
         "tuning": [],
         "series": [],
     }
-    if equilibrium is None:
-        return advice
+    try:
+        equilibrium = _equilibrium(experiment)
+        return none if equilibrium is None else none | _advice_at(experiment, equilibrium)
+    except np.linalg.LinAlgError:
+        # The report waits for the advice, and must not be lost for want of it.
+        reason = "The game is too degenerate or too steep to linearize, so there is no advice."
+        return none | {"notes": [reason]}
+
+
+def _advice_at(experiment: Experiment, equilibrium: Array) -> dict[str, Any]:
+    game = experiment.game
+    advice: dict[str, Any] = {"equilibrium": equilibrium.tolist(), "series": []}
     field = AffineField.at(game, experiment.noise, equilibrium)
     advice["bad_saddle"] = _is_bad_saddle(field)
     advice["notes"] = _notes(experiment, field, advice["bad_saddle"])
@@ -106,7 +115,6 @@ def _tuning(
     }
 
 
-@np.errstate(all="ignore")
 def _equilibrium(experiment: Experiment) -> Array | None:
     game, start = experiment.game, experiment.start
     if game.is_affine:

@@ -81,6 +81,10 @@ class Stability:
             by_eta = by_eta + kron(weighted, weighted) @ operator @ kron(seen, seen).T
         return kron(drift, self._identity) + kron(self._identity, drift), by_eta
 
+    def _rounding(self, s: float) -> float:
+        """A rate this small cannot be told from 0. Eigenvalues alone may all be rounding."""
+        return float(1e-12 * np.abs(self._weight * self._law.mean(s))[..., :-1].max())
+
     def rate(self, model: str, s: float = 1.0) -> float:
         eta = self._eta
         if self._noise_moves:
@@ -91,7 +95,7 @@ class Stability:
             values = self._eigenvalues(s)
             growth = 2 * values.real + eta * np.abs(values) ** 2 * (model == "algorithm")
         worst = growth.max()
-        if abs(worst) <= 1e-12 * np.abs(values).max():
+        if abs(worst) <= self._rounding(s):
             return 0.0  # Marginal, whichever way it was rounded.
         if model == "sde":
             return float(-worst / 2)
@@ -126,7 +130,7 @@ class Stability:
     def largest_stable_eta(self, s: float = 1.0) -> float | None:
         """The optimizer is stable for every η below this, or, if None, for none."""
         values = self._eigenvalues(s)
-        if values.real.max() >= -1e-12 * np.abs(values).max():
+        if values.real.max() >= -self._rounding(s):
             return None
         if not self._noise_moves:
             return float(np.min(-2 * values.real / np.abs(values) ** 2))
