@@ -9,7 +9,9 @@ from typing import Any
 from .._checks.fit import POOR_FIT
 from .._checks.verdicts import FALSE_ALARM_RATE, VERDICTS
 from .._files import read_json, replacing, write_text
+from .._methods import METHODS
 from .._results import netcdf
+from .._theory.closed_forms import PAPER_METHODS
 from .findings import accuracy_rows, findings
 from .pages import render
 from .wording import ADVICE_KEY, advice_lines, advice_table
@@ -60,6 +62,7 @@ def write_report(
             analysis = read_json(results / "analysis" / f"{name}.json")
             experiment |= {
                 "findings": findings(moments, rows),
+                "extensions": _extensions(moments),
                 "formulas": analysis["formulas"],
                 "advice_lines": advice_lines(analysis["advice"]),
                 "advice_table": advice_table(analysis["advice"]),
@@ -80,6 +83,13 @@ def write_report(
         advice_key=ADVICE_KEY,
     )
     write_text(results / "report" / "index.html", page)
+
+
+def _extensions(moments: netcdf.Contents) -> list[str]:
+    beyond = [name for name in dict.fromkeys(moments["method"]) if name not in PAPER_METHODS]
+    return [METHODS[name].label for name in beyond] + ["the order-2 SDE"] * (
+        "sde2" in moments["model"]
+    )
 
 
 def _counts(entries: list[dict[str, Any]]) -> dict[str, int]:

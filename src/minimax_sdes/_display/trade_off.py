@@ -1,5 +1,6 @@
 """Rate against noise floor, as each tunable method's parameter runs over its stable range."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -56,14 +57,17 @@ def _write_rhos(axes: Axes, curve: list[dict[str, Any]], occupied: list[Array]) 
     """Mark values of ρ along SEG's curve, wherever there is room."""
     axes.autoscale_view()
     on_axes = (axes.transScale + axes.transLimits).transform
-    for one in curve[1:]:
+    for before, one in itertools.pairwise(curve):
         point = _point(one["sde"])
         apart = (np.abs(on_axes(point) - on_axes(other)) > [0.2, 0.15] for other in occupied)
         if np.isfinite(point).all() and all(map(np.any, apart)):
             occupied.append(point)
             axes.plot(*point, ".", color=METHODS["seg"].colour)
             text = f"ρ = {number(one['value'], 2)}"
-            axes.annotate(text, tuple(point), (6, -10), textcoords="offset points", size=7.5)
+            above = np.prod(point - _point(before["sde"])) < 0  # Clear of a falling curve.
+            axes.annotate(
+                text, tuple(point), (5, 5 if above else -11), textcoords="offset points", size=7.5
+            )
 
 
 def _point(prospects: dict[str, float | None]) -> Array:

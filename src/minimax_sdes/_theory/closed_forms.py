@@ -14,6 +14,8 @@ from .._problem.experiment import ByCoordinate, Experiment, Series
 from .._problem.games import Array, Game
 from .._problem.noise import Additive, Multiplicative
 
+PAPER_METHODS = ("sgda", "seg", "shgd")
+
 Schedule = Callable[[float], float]
 
 
@@ -85,7 +87,7 @@ class _Pair:
 
 def _pairs(experiment: Experiment, series: Series) -> list[_Pair] | None:
     game, noise = experiment.game, experiment.noise
-    if series.name not in ("sgda", "seg", "shgd") or (diagonals := curvatures(game)) is None:
+    if series.name not in PAPER_METHODS or (diagonals := curvatures(game)) is None:
         return None
     a, lam = diagonals
     sigma: ByCoordinate | Array
