@@ -130,6 +130,12 @@ def test_least_squares_near_its_solution_raises_no_alarm(tmp_path, slope, scatte
     assert found == {"holds"} if scatter == 1 else "fails" not in found
 
 
+def test_a_gap_whose_leading_term_nearly_cancels_raises_no_alarm():
+    method = {"name": "shgd", "sampling": "independent", "decay": 0.5}
+    found = verdicts(build(quadratic(0, 4.5), [method], noise={"multiplicative": 100}, eta=3e-5))
+    assert found[-1]["verdict"] == "holds"
+
+
 def test_a_noise_gain_that_starts_at_zero_raises_no_alarm():
     found = verdicts(build(quadratic(1, 0), [{"name": "seg", "rho": 1, "rho_decay": 1}]))
     assert {one["verdict"] for one in found} == {"holds"}

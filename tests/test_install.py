@@ -28,7 +28,6 @@ def installed(source, tmp_path_factory):
         "-m",
         "pip",
         "install",
-        "--no-compile",
         "--constraint",
         ROOT / "constraints.txt",
         wheel,

@@ -13,6 +13,7 @@ from minimax_sdes._engine import simulate as engine
 from minimax_sdes._methods import METHODS
 from minimax_sdes._theory import closed_forms
 from minimax_sdes._theory.affine import MatrixOracle
+from minimax_sdes._theory.dynamics import Dynamics
 
 SEG = {"name": "seg", "rho": 1}
 LINK_1, LINK_2, LINK_3 = "exact_moments", "closed_form", "order"
@@ -135,6 +136,13 @@ def test_multiplicative_closed_form_off_by_a_factor_of_two(monkeypatch):
         {"name": "shgd", "sampling": "independent"}, noise={"multiplicative": 1}, steps=20
     )
     assert failing(experiment) == {LINK_2, LINK_3}
+
+
+def test_order_two_sde_without_its_correction(monkeypatch):
+    honest = Dynamics.generator
+    monkeypatch.setattr(Dynamics, "generator", lambda self, model, *at: honest(self, "sde", *at))
+    found = verdicts(figure_3(SEG, steps=20, models=["sde2"]))
+    assert [one["id"] for one in found if one["verdict"] == "fails"] == ["experiment/0/sde2/order"]
 
 
 def test_hamiltonian_not_halved(monkeypatch):

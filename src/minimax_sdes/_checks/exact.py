@@ -11,7 +11,7 @@ from .verdicts import ROUNDING, Evidence, relative_error
 
 ORDERS = {"sde": 1, "sde2": 2}
 ORDER_MARGIN = 0.1
-"""At η·rate ≤ 2⁻⁷ the next term of the gap moves a fitted order by about 0.01."""
+"""At η·rate ≤ 2⁻⁷ the gap's next term moves a fitted order by about 0.01, as a rule."""
 
 
 def fastest_rate(dynamics: Dynamics) -> float:
@@ -45,8 +45,9 @@ def closed_form_against_equations(dynamics: Dynamics) -> Evidence | None:
     errors = [0.0]
     for name in ["mean", "sq_norm"] + ["variance"] * experiment.is_additive:
         for printed, reference in zip(getattr(paper, name), getattr(solved, name), strict=True):
-            sizes = np.abs(printed).max(), np.abs(reference).max()
-            if not (all(size < 1e-80 for size in sizes) or not any(size < 1e200 for size in sizes)):
+            sizes = np.abs([printed, reference]).reshape(2, -1).max(axis=1)
+            underflows, overflows = np.all(sizes < 1e-80), not np.any(sizes < 1e200)
+            if not (underflows or overflows):
                 errors.append(relative_error(printed, reference))
     # Repeated squaring loses a rounding error for each step that it spans.
     threshold = max(ROUNDING, 16 * np.finfo(float).eps * steps[-1])
@@ -54,51 +55,50 @@ def closed_form_against_equations(dynamics: Dynamics) -> Evidence | None:
     return Evidence(float(np.max(errors)), threshold, detail)
 
 
-def gap(optimizer: Moments, model: Moments | ClosedForm) -> float:
+def gap(optimizer: Moments, model: Moments | ClosedForm, origin: Array) -> float:
     """Each moment is compared to its own size, or a variance, which is O(η), could hide errors."""
-    names = ["mean", "sq_norm"]
-    if np.isnan(model.variance).all():
-        # The noise's whole effect on E‖z‖², for closed forms that give no variance.
-        spreads = (one.sq_norm - np.sum(one.mean**2, axis=1) for one in (model, optimizer))
-        model_spread, spread = spreads
-        extra = (
-            relative_error(model_spread, spread)
-            if spread.max() > 1e-7 * optimizer.sq_norm.max()
-            else 0
-        )
-    else:
-        extra = relative_error(model.variance, optimizer.variance)
+    errors = [relative_error(model.mean - origin, optimizer.mean - origin)]
+    total = optimizer.variance.sum(axis=1)
     if isinstance(model, Moments) and model.covariance is not None:
-        names.append("covariance")
-    return float(
-        np.max([extra, *(relative_error(getattr(model, n), getattr(optimizer, n)) for n in names)])
-    )
+        errors.append(relative_error(model.covariance, optimizer.covariance))
+    elif not np.isnan(model.variance).all():
+        errors.append(relative_error(model.variance, optimizer.variance))
+    elif total.max() > 1e-6 * optimizer.sq_norm.max():
+        # A closed form with no variance still implies their sum, unless rounding hides it.
+        errors.append(relative_error(model.sq_norm - np.sum(model.mean**2, axis=1), total))
+    return float(np.max(errors))
 
 
 def fitted_order(etas: Array, gaps: Array) -> float:
     return float(np.polyfit(np.log(etas), np.log(gaps), 1)[0])
 
 
-def halved_gaps(dynamics: Dynamics, model: str, levels: int = 3) -> tuple[Array, Array]:
-    """The gap between optimizer and SDE over two time constants, as η is halved."""
-    etas = 2.0 ** -np.arange(7, 7 + levels) / fastest_rate(dynamics)
-    gaps = []
-    for level, eta in enumerate(etas):
-        steps = np.array([32, 64, 128, 256]) * 2**level
-        paper = None
-        if model == "sde":
-            paper = closed_form(replace(dynamics.experiment, eta=eta), dynamics.series, steps * eta)
-        optimizer = dynamics.discrete("algorithm", steps, eta)
-        gaps.append(gap(optimizer, paper or dynamics.continuous(model, steps, eta)))
-    return etas, np.array(gaps)
+def _gap_at(dynamics: Dynamics, model: str, eta: float, level: int) -> float:
+    """Over two time constants, each of 2^level steps."""
+    steps, paper = np.array([1, 2, 4, 8]) * 2 ** (level - 2), None
+    if model == "sde":
+        paper = closed_form(replace(dynamics.experiment, eta=eta), dynamics.series, steps * eta)
+    optimizer = dynamics.discrete("algorithm", steps, eta)
+    return gap(optimizer, paper or dynamics.continuous(model, steps, eta), dynamics.field.origin)
 
 
 def optimizer_against_sde(dynamics: Dynamics, model: str) -> Evidence:
-    """Link 3. The statistic is how far the fitted order falls short."""
-    etas, gaps = halved_gaps(dynamics, model)
-    if gaps.max() <= ROUNDING:
-        return Evidence(0.0, ORDER_MARGIN, "The two agree to rounding at every step size.")
-    order = fitted_order(etas, gaps) if np.isfinite(gaps).all() else np.nan
+    """Link 3. The statistic is how far the fitted order falls short.
+
+    Where the gap's leading term happens to be small, the next one bends the slope, and halving
+    goes on. A true error would only show more clearly.
+    """
+    rate = fastest_rate(dynamics)
+    for levels in ((7, 8, 9), (10, 11, 12), (13, 14, 15)):
+        etas = 0.5 ** np.array(levels) / rate
+        gaps = np.array(
+            [_gap_at(dynamics, model, *pair) for pair in zip(etas, levels, strict=True)]
+        )
+        if gaps[-1] <= ROUNDING:
+            return Evidence(0.0, ORDER_MARGIN, f"At η = {etas[-1]:.2g} the two agree to rounding.")
+        order = fitted_order(etas, gaps) if np.isfinite(gaps).all() else np.nan
+        if ORDERS[model] - order <= ORDER_MARGIN:
+            break
     detail = (
         f"As η goes from {etas[0]:.2g} to {etas[-1]:.2g}, the relative gap goes from "
         f"{gaps[0]:.2e} to {gaps[-1]:.2e}: order {order:.3f}."

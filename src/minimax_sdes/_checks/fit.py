@@ -61,6 +61,16 @@ def difference(moments: Contents, name: str, optimizer: Run, sde: Run) -> tuple[
 
 
 @np.errstate(all="ignore")
+def ratio_of(moments: Contents, optimizer: Run, sde: Run) -> tuple[Array, Array]:
+    """The SDE's E‖z‖² over the optimizer's, and its relative standard error."""
+    values, errors = (
+        np.array([run_values(moments, name, run) for run in (sde, optimizer)])
+        for name in ("sq_norm", "sq_norm_se")
+    )
+    return values[0] / values[1], np.hypot(*(errors / values))
+
+
+@np.errstate(all="ignore")
 def fit_of(moments: Contents, optimizer: Run, sde: Run, alpha: float = 0.05) -> Fit:
     reference, modelled = (run_values(moments, "sq_norm", run) for run in (optimizer, sde))
     alive = np.isfinite(reference + modelled)
@@ -76,18 +86,14 @@ def fit_of(moments: Contents, optimizer: Run, sde: Run, alpha: float = 0.05) -> 
             float(size.max()), float(max((size - margin).max(), 0)), float((size + margin).max())
         )
 
-    logs = np.log(modelled / reference)
-    errors = (run_values(moments, "sq_norm_se", run) for run in (optimizer, sde))
-    margins = quantile(alpha, alive.sum()) * np.hypot(
-        next(errors) / reference, next(errors) / modelled
-    )
+    ratios, relative_errors = ratio_of(moments, optimizer, sde)
+    logs, margins = np.log(ratios), quantile(alpha, alive.sum()) * relative_errors
     known = np.isfinite(logs + margins) & (moments["step"] > 0)
     logs, margins = np.where(known, logs, 0.0), np.where(known, margins, 0.0)
     worst = np.where(known, np.abs(logs) - margins, -np.inf).argmax()
     if abs(logs[worst]) - margins[worst] <= math.log1p(POOR_FIT):
-        worst = np.abs(
-            logs
-        ).argmax()  # Where no step is surely poor, the largest estimate is shown.
+        # Where no step is surely poor, the largest estimate is shown.
+        worst = np.abs(logs).argmax()
     ratio = Estimate(*np.exp(logs[worst] + margins[worst] * np.array([0, -1, 1])).tolist())
     return Fit(
         largest("sq_norm", peak),
@@ -98,13 +104,14 @@ def fit_of(moments: Contents, optimizer: Run, sde: Run, alpha: float = 0.05) -> 
 
 
 def pairs_to_compare(moments: Contents) -> list[tuple[Run, Run]]:
-    """Each optimizer with its own SDEs, and with any SDE that is run without an optimizer."""
+    """Each optimizer with its own SDEs, and with SGDA's where that is run without its optimizer."""
     models, ran = moments["model"].tolist(), moments["paths"] > 0
     runs = [(int(index), models[model]) for index, model in zip(*np.nonzero(ran), strict=True)]
     optimizers = [run for run in runs if run[1] == "algorithm"]
+    baselines = set(np.flatnonzero(moments["method"] == "sgda")) - {run[0] for run in optimizers}
     return [
         (optimizer, sde)
         for optimizer in optimizers
         for sde in runs
-        if sde[1] != "algorithm" and (sde[0] == optimizer[0] or (sde[0], "algorithm") not in runs)
+        if sde[1] != "algorithm" and (sde[0] == optimizer[0] or sde[0] in baselines)
     ]

@@ -45,7 +45,7 @@ def derivatives_against_differences(game: FormulaGame, start: Array) -> Evidence
     )
     if not np.isfinite(products).all() or slope.imag or bend.imag:
         return undecided("The game has no finite second derivative at the start.")
-    size = np.abs(products).sum() or 1.0
+    size = np.abs(products).sum()
     error = max(abs(products[0].sum() - slope), abs(products[1].sum() - bend)) / max(size, 1e-6)
     return Evidence(error, ROUNDING, f"At the start, the relative difference is {error:.1e}.")
 

@@ -52,7 +52,12 @@ def against_exact_moments(
         # By Markov's inequality, passing 1e60 then has a chance of 1e-40 for each path and step.
         return Evidence(math.inf, 1.0, "Paths diverged where the exact moments stay small.")
     field = AffineField.of(experiment)
-    run = _Run(moments, place, ~lost & (largest < 1e120))
+    kept = ~lost & (largest < 1e120)
+    if experiment.is_additive:
+        # After an unstable phase, what is left of the exact covariance is the peak's rounding.
+        spread = moments["exact_variance"][place].sum(axis=1)
+        kept &= ~np.logical_or.accumulate(spread < 1e-9 * np.maximum.accumulate(spread))
+    run = _Run(moments, place, kept)
     if run.kept.sum() < 2:
         return undecided("The paths diverge in the first step, as the exact moments do.")
     if (mismatch := _bookkeeping_error(field, run)) > ROUNDING:

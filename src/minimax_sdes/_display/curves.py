@@ -10,7 +10,7 @@ from matplotlib.figure import SubFigure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from .._checks.fit import Run, pairs_to_compare, run_values
+from .._checks.fit import Run, pairs_to_compare, ratio_of, run_values
 from .._problem.experiment import MODEL_NAMES
 from .._problem.games import Array
 from .._results.netcdf import Contents
@@ -156,15 +156,10 @@ def draw_ratios(strip: Axes, moments: Contents, runs: list[Run]) -> None:
     """Each SDE over its optimizer. Another method's SDE keeps its colour, and takes the marker."""
     for optimizer, sde in pairs_to_compare(moments):
         if optimizer in runs and sde in runs:
-            below, above = (run_values(moments, "sq_norm", run) for run in (optimizer, sde))
-            errors = (run_values(moments, "sq_norm_se", run) for run in (optimizer, sde))
-            error = above / below * np.hypot(next(errors) / below, next(errors) / above)
-            style = series_look(moments, optimizer[0]) | {
-                "color": series_look(moments, sde[0])["color"]
-            }
-            draw_band(
-                strip, moments, (optimizer[0], sde[1]), above / below, error, linewidth=0.9, **style
-            )
+            ratio, error = ratio_of(moments, optimizer, sde)
+            colour = series_look(moments, sde[0])["color"]
+            run = (optimizer[0], sde[1])
+            draw_band(strip, moments, run, ratio, ratio * error, linewidth=0.9, color=colour)
     finish_strip(strip)
 
 

@@ -43,7 +43,7 @@ def findings(moments: Contents, rows: list[dict[str, Any]]) -> list[str]:
     game = json.loads(moments.attributes["parameters"])["game"]
     if dropped := game.get("dropped_rows"):
         found.append(
-            f"{dropped:,} row(s) of the data lack a value that the formula uses, and were dropped."
+            f"Dropped {dropped:,} row(s) of the data, for a missing value in a used column."
         )
     for index, label in enumerate(moments["label"]):
         for model, shares in zip(moments["model"], moments["diverged"][index], strict=True):

@@ -25,10 +25,8 @@ def overview(moments: Contents, advice: dict[str, Any]) -> Figure:
     runs = runs_of(moments, shown.tolist(), list(MODEL_NAMES))
     keys = [*legend_keys(moments, runs), band_key(moments)]
     has_portrait = "landscape" in moments
-    lines = (
-        math.ceil((len(keys) + 2 + 4 * has_portrait) / 3)
-        + sum(str(k.get_label()).count("\n") for k in keys) / 2
-    )
+    entries = len(keys) + 2 + 3 * has_portrait
+    lines = math.ceil(entries / 3) + sum(str(one.get_label()).count("\n") for one in keys) / 2
     figure = new_figure(9.5, 7.4 + 0.2 * lines)
     title = moments.attributes["experiment"]
     figure.suptitle(title if len(shown) == count else f"{title}: {len(shown)} of {count} series")

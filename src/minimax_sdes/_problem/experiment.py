@@ -45,16 +45,15 @@ class Series:
     def label(self) -> str:
         """The method, and each setting that is not at its default."""
         symbol = self.method.parameter_symbol
-        parts = [
-            symbol and f"{symbol} = {_shown(self.parameter)}",
-            self.is_independent and "independent",
-            self.decay and f"decay {self.decay:g}",
-            self.parameter_decay and f"{symbol} decay {self.parameter_decay:g}",
-            self.scale != 1 and f"scale {_shown(self.scale)}",
-        ]
-        return ", ".join(
-            [self.method.label, *(part for part in parts if isinstance(part, str) and part)]
-        )
+        parts = {
+            self.method.label: True,
+            f"{symbol} = {_shown(self.parameter)}": symbol,
+            "independent": self.is_independent,
+            f"decay {self.decay:g}": self.decay,
+            f"{symbol} decay {self.parameter_decay:g}": self.parameter_decay,
+            f"scale {_shown(self.scale)}": self.scale != 1,
+        }
+        return ", ".join(part for part, applies in parts.items() if applies)
 
 
 def _shown(value: ByCoordinate) -> str:
