@@ -127,11 +127,12 @@ def test_inner_loops_are_vectorised(rows):
     sources = [
         (step_source(experiment, experiment.series[0], "sde").text, kernel.STEPPER),
         *(
-            (derivative_source(game, product=True), kernel.OPERATION)
-            for game in (
-                experiment.game,
-                quadratic(1, 1)._game,
-                Game(LEAST_SQUARES, data=rows)._game,
+            (derivative_source(game, product=True, batch=batch), kernel.OPERATION)
+            for game, batch in (
+                (experiment.game, False),
+                (quadratic(1, 1)._game, False),
+                (Game(LEAST_SQUARES, data=rows)._game, False),
+                (Game(LEAST_SQUARES, data=rows)._game, True),
             )
         ),
     ]
@@ -139,7 +140,8 @@ def test_inner_loops_are_vectorised(rows):
         names = {"np": np}
         exec(source, names)
         code = numba.cfunc(signature, error_model="numpy")(names["kernel"]).inspect_llvm()
-        assert re.search(r"fmul <\d+ x double>", code), source
+        # Sums, since a loop that only scales a mean would supply products.
+        assert re.search(r"fadd <\d+ x double>", code), source
         assert not re.search(r"f(add|mul) (fast|nnan|ninf)", code)
 
 

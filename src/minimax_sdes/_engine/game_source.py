@@ -90,7 +90,12 @@ def _formula_source(game: FormulaGame, vectors: str, program: "Program", batch: 
     columns = [f"r{index} = data[{width} * row + {index}]" for index in range(width)]
     body = [f"{v}{i} = w[{v} + p + {size * i}]" for v in vectors for i in range(game.dimension)]
     if batch:
-        body += [f"row = rows[first + {size} * term + p]", *columns]
+        # Copying the drawn rows out in a loop of its own lets the arithmetic be vectorised.
+        head.append(f"drawn = np.empty({size * width})")
+        body += [f"r{index} = drawn[p + {size * index}]" for index in range(width)]
+        copies = [f"drawn[p + {size * index}] = r{index}" for index in range(width)]
+        picks = [f"row = rows[first + {size} * term + p]", *columns, *copies]
+        columns = [f"for p in range({size}):", *indented(picks)]
     assign = "+=" if game.rows else "="
     body += program.lines
     body += [f"w[out + p + {size * i}] {assign} {code}" for i, code in enumerate(program.results)]
@@ -100,7 +105,7 @@ def _formula_source(game: FormulaGame, vectors: str, program: "Program", batch: 
         loop = [
             *(everywhere, "    w[out + j] = 0.0"),
             f"for {'term' if batch else 'row'} in range(count):",
-            *indented(loop if batch else columns + loop),
+            *indented(columns + loop),
             *(everywhere, "    w[out + j] *= 1.0 / count"),
         ]
     return "\n".join([_HEAD, *indented(head + loop), ""])
