@@ -11,13 +11,14 @@ from typing import Any
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from minimax_sdes._checks.experiment import check_experiment
 from minimax_sdes._checks.ledger import sampled_verdicts
-from minimax_sdes._checks.verdicts import FALSE_ALARM_RATE
+from minimax_sdes._checks.sampling import against_exact_moments
+from minimax_sdes._checks.verdicts import FALSE_ALARM_RATE, entry
 from minimax_sdes._engine.simulate import simulate
 from minimax_sdes._inputs.study import load_study
 from minimax_sdes._pipeline.plan import WORKFLOW
 from minimax_sdes._results.moments import moments_of
+from minimax_sdes._theory.dynamics import has_exact_moments
 
 
 def statistical_verdicts(seed: int) -> list[dict[str, Any]]:
@@ -28,8 +29,9 @@ def statistical_verdicts(seed: int) -> list[dict[str, Any]]:
     for name, experiment in study.experiments.items():
         sums = {run: simulate(experiment, *run, range(experiment.paths)) for run in experiment.runs}
         simulated[name] = experiment, moments_of(experiment, sums)
-        checks = check_experiment(*simulated[name], alpha)
-        entries += [check for check in checks if check["id"].endswith("exact_moments")]
+        for index, model in experiment.runs if has_exact_moments(experiment) else ():
+            evidence = against_exact_moments(*simulated[name], index, model, alpha)
+            entries.append(entry(f"{name}/{index}/{model}", "Link 1", evidence, experiment=name))
     return entries + sampled_verdicts(lambda figure: [simulated[name] for name in figures[figure]])
 
 
@@ -40,8 +42,8 @@ def main() -> None:
     total: Counter[str] = Counter()
     with ProcessPoolExecutor() as pool:
         for seed, entries in zip(seeds, pool.map(statistical_verdicts, seeds), strict=True):
-            total.update(entry["verdict"] for entry in entries)
-            closest = max(entry["statistic"] for entry in entries if "experiment" in entry)
+            total.update(one["verdict"] for one in entries)
+            closest = max(one["statistic"] for one in entries if "experiment" in one)
             others = {e["id"]: e["verdict"] for e in entries if e["verdict"] != "holds"}
             print(f"seed {seed}: closest call {closest:.2f} of the limit", others or "", flush=True)
     print(f"{total['fails']} false alarms in {total.total():,} verdicts: {dict(total)}")

@@ -1,7 +1,7 @@
 """Nanoseconds for one Euler step of one path: ours, the peers' and the draws' alone.
 
-One core, float64. The contenders take turns, and each is given its best round, so that a busy
-machine slows them alike. Compilation starts from an empty cache, and is timed apart.
+One core, float64. The contenders take turns, so that a busy machine slows them alike, and each
+is given its median round. Compilation starts from an empty cache, and is timed apart.
 """
 
 import os
@@ -11,7 +11,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from statistics import NormalDist
+from statistics import NormalDist, median
 from typing import Any
 
 # Set before the libraries load, since they count the cores when they do.
@@ -27,7 +27,8 @@ from peers import PEERS, floors
 
 from minimax_sdes._engine.simulate import simulate
 
-ROUNDS = 9
+ROUNDS = 15
+SECONDS_EACH = 20  # A slow contender sits out the rounds after that.
 AGREEMENT_STEPS = 200
 FALSE_ALARM_RATE = 1e-3
 
@@ -71,21 +72,21 @@ def measure(case: Case) -> None:
         compiling[name] = seconds(run) - seconds(run)
         require_agreement(name, run(), reference)
         contenders[name] = (run, AGREEMENT_STEPS * PATHS)
-    # As long as our own run, or a short burst would catch the machine's best moment more often.
     for name, draws in floors(case).items():
-        contenders[name] = (partial(draws, whole // PATHS), whole // PATHS * PATHS)
+        contenders[name] = (partial(draws, AGREEMENT_STEPS), AGREEMENT_STEPS * PATHS)
 
-    rounds = [
-        {name: 1e9 * seconds(run) / count for name, (run, count) in contenders.items()}
-        for _ in range(ROUNDS)
-    ]
-    best = {name: min(one[name] for one in rounds) for name in contenders}
+    times: dict[str, list[float]] = {name: [] for name in contenders}
+    for _ in range(ROUNDS):
+        for name, (run, _) in contenders.items():
+            if sum(times[name]) < SECONDS_EACH:
+                times[name].append(seconds(run))
+    costs = {name: 1e9 * median(times[name]) / count for name, (_, count) in contenders.items()}
     print(f"\n{case.name}\n{'':28}{'ns':>10}{'over ours':>11}{'compile, s':>12}")
-    for name, value in best.items():
+    for name, value in costs.items():
         compiled = f"{max(compiling[name], 0):12.1f}" if name in compiling else ""
-        print(f"{name:28}{value:10.1f}{value / best['ours']:11.2f}{compiled}", flush=True)
-    floor = min(value for name, value in best.items() if name.startswith("draws"))
-    print(f"Ours takes {best['ours'] / floor:.2f} times as long as the fastest draws alone.")
+        print(f"{name:28}{value:10.1f}{value / costs['ours']:11.2f}{compiled}", flush=True)
+    floor = min(value for name, value in costs.items() if name.startswith("draws"))
+    print(f"Ours takes {costs['ours'] / floor:.2f} times as long as the fastest draws alone.")
 
 
 if __name__ == "__main__":

@@ -99,7 +99,7 @@ def paper(folder: Path) -> None:
 
 
 def cores(folder: Path) -> None:
-    file = study(folder, steps=10_000, paths=2**18)
+    file = study(folder, steps=10_000, paths=2**16)
     one, two = (
         measured(folder, *COMMAND, "run", file, "--out", n, "--cores", n, cold=True) for n in (1, 2)
     )
@@ -122,9 +122,9 @@ def scaling(folder: Path) -> None:
         )
 
     job(10, 256)
-    base = job(10_000, 4096)
-    print("10,000 steps, 4,096 paths:", base)
-    for label, size in (("10× the paths", (10_000, 40_960)), ("10× the steps", (100_000, 4096))):
+    base = job(10_000, 2048)
+    print("10,000 steps, 2,048 paths:", base)
+    for label, size in (("10× the paths", (10_000, 20_480)), ("10× the steps", (100_000, 2048))):
         cost = job(*size)
         print(f"{label}: {cost}; {cost.wall / base.wall:.1f}× the time")
 
