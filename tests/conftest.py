@@ -10,6 +10,8 @@ settings.load_profile("quick")
 def pytest_configure(config):
     # Compiled kernels are shared by all tests, and stay out of the user's own cache.
     os.environ["XDG_CACHE_HOME"] = str(config.cache.mkdir("cache-home"))
+    # Tests install without compiling, so each import must keep its bytecode for the next process.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 

@@ -136,6 +136,13 @@ def test_a_gap_whose_leading_term_nearly_cancels_raises_no_alarm():
     assert found[-1]["verdict"] == "holds"
 
 
+def test_settling_after_an_unstable_phase_raises_no_alarm():
+    game = Game(quadratic={"A": [[3]], "B": [[1]], "C": [[-0.3]]})
+    method = {"name": "seg", "rho": 5, "rho_decay": 1}
+    found = verdicts(build(game, [method], steps=2000, records=20, models=["algorithm"]))
+    assert found[0]["verdict"] == "holds"
+
+
 def test_a_noise_gain_that_starts_at_zero_raises_no_alarm():
     found = verdicts(build(quadratic(1, 0), [{"name": "seg", "rho": 1, "rho_decay": 1}]))
     assert {one["verdict"] for one in found} == {"holds"}

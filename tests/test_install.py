@@ -28,6 +28,7 @@ def installed(source, tmp_path_factory):
         "-m",
         "pip",
         "install",
+        "--no-compile",
         "--constraint",
         ROOT / "constraints.txt",
         wheel,
