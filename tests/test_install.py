@@ -4,8 +4,13 @@ import json
 import shutil
 import sys
 
+import nbformat
 import pytest
+import xarray
+from browser import opened
 from helpers import ROOT, copy_checkout, run
+
+FIGURES = [f"figure_{number}" for number in range(1, 10)]
 
 
 @pytest.fixture(scope="module")
@@ -36,10 +41,49 @@ def installed(source, tmp_path_factory):
     return folder / "env" / "bin"
 
 
-def test_the_wheel_reproduces_the_paper(installed, tmp_path):
-    run(installed / "minimax-sdes", "reproduce", "--out", "out", "--paths", 32, cwd=tmp_path)
-    assert len(list((tmp_path / "out" / "figures").glob("figure_?.png"))) == 9
-    assert "holds_corrected" in (tmp_path / "out" / "check" / "passed").read_text()
+@pytest.fixture(scope="module")
+def results(installed, tmp_path_factory):
+    """The wheel's reproduction of the paper, with few paths."""
+    folder = tmp_path_factory.mktemp("reproduction")
+    run(installed / "minimax-sdes", "reproduce", "--out", "out", "--paths", 32, cwd=folder)
+    return folder / "out"
+
+
+def test_it_leaves_every_figure_and_executed_notebook(results):
+    for name in FIGURES:
+        assert (results / "figures" / f"{name}.png").read_bytes().startswith(b"\x89PNG")
+        assert (results / "figures" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+        outputs = nbformat.read(results / "notebooks" / f"{name}.ipynb", 4).cells[-1].outputs
+        assert ["image/png" in output.get("data", {}) for output in outputs] == [True]
+    with xarray.open_dataset(results / "moments" / "seg_on_game_2.nc") as moments:
+        assert moments["mean"].dims == ("series", "model", "step", "coord")
+        assert moments["method"].values.tolist() == ["seg", "seg", "sgda"]
+        assert {"time", "rho", "sampling", "decay"} <= set(moments.coords)
+        assert moments["step"][[0, -1]].values.tolist() == [0, 10_000]
+
+
+def test_few_paths_leave_sampled_claims_undecided(results):
+    entries = json.loads((results / "check" / "claims.json").read_text())
+    assert len({entry["id"] for entry in entries}) == len(entries)
+    for entry in entries:
+        assert {"source", "statistic", "threshold"} <= set(entry)
+        sampled = entry.get("sampled") or entry["id"].endswith("exact_moments")
+        assert entry["verdict"] in (["inconclusive"] if sampled else ["holds", "holds_corrected"])
+
+
+@pytest.mark.parametrize("width", [1280, 375])
+def test_the_mailed_report_opens_offline(results, tmp_path, width):
+    folder = shutil.copytree(results / "report", tmp_path / "mailed")
+    claims = json.loads((folder / "check" / "claims.json").read_text())
+    with opened(folder / "index.html", width) as page:
+        assert page.locator(".claim").count() == len(claims)
+        assert sum(map(int, page.locator("#counts td").all_inner_texts())) == len(claims)
+        assert page.locator("figure img").count() >= len(FIGURES)
+        # A fraction stands taller than a line only if it was typeset.
+        assert page.locator("#seg_least_variance mfrac").first.bounding_box()["height"] > 30
+        assert "\\" not in "".join(page.locator("math").all_text_contents())
+    with opened(folder / "notebooks" / "figure_3.html", width) as page:
+        assert page.locator("h1").inner_text().startswith("Figure 3")
 
 
 def test_an_install_from_git_runs_an_example(installed, source, tmp_path):

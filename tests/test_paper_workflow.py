@@ -1,22 +1,19 @@
 """The paper's whole workflow on a tiny config, in a copy of the checkout that tests may edit."""
 
-import json
 import os
 import re
 import shutil
 import sys
 from contextlib import contextmanager
 
-import nbformat
 import pytest
-import xarray
 import yaml
-from browser import opened
 from helpers import copy_checkout, run, small_study, write_study
 
 from minimax_sdes._inputs.yaml_file import parse_yaml
 
-FIGURES = [f"figure_{number}" for number in range(1, 10)]
+# These reach every rule. test_install.py runs all the notebooks.
+FIGURES = {"figure_3": ["schedulers_on_2xy"], "figure_8": ["stationary_variance"]}
 
 
 def snakemake(checkout, *words, **options):
@@ -29,8 +26,11 @@ def snakemake(checkout, *words, **options):
 def checkout(tmp_path_factory):
     checkout = copy_checkout(tmp_path_factory.mktemp("a checkout"))
     config = parse_yaml((checkout / "config.yaml").read_text())
-    for experiment in config["experiments"].values():
-        experiment.update(steps=32, paths=64, records=8)
+    config["paper"]["figures"] = FIGURES
+    config["experiments"] = {
+        name: config["experiments"][name] | {"steps": 32, "paths": 64, "records": 8}
+        for (name,) in FIGURES.values()
+    }
     (checkout / "config.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
     snakemake(checkout)
     return checkout
@@ -53,31 +53,14 @@ def edited(path, old, new):
         path.write_text(original)
 
 
-def test_it_leaves_every_figure_and_executed_notebook(checkout):
+def test_it_passes_the_gate_with_its_figures(checkout):
     results = checkout / "results"
-    for name in FIGURES:
-        assert (results / "figures" / f"{name}.png").read_bytes().startswith(b"\x89PNG")
-        assert (results / "figures" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
-        outputs = nbformat.read(results / "notebooks" / f"{name}.ipynb", 4).cells[-1].outputs
-        assert ["image/png" in output.get("data", {}) for output in outputs] == [True]
-    with xarray.open_dataset(results / "moments" / "seg_on_game_2.nc") as moments:
-        assert moments["mean"].dims == ("series", "model", "step", "coord")
-        assert moments["method"].values.tolist() == ["seg", "seg", "sgda"]
-        assert {"time", "rho", "sampling", "decay"} <= set(moments.coords)
-        assert moments["step"][[0, -1]].values.tolist() == [0, 32]
-
-
-def test_few_paths_leave_sampled_claims_undecided(checkout):
-    entries = json.loads((checkout / "results" / "check" / "claims.json").read_text())
-    assert len({entry["id"] for entry in entries}) == len(entries)
-    for entry in entries:
-        assert {"source", "statistic", "threshold"} <= set(entry)
-        sampled = entry.get("sampled") or entry["id"].endswith("exact_moments")
-        assert entry["verdict"] in (["inconclusive"] if sampled else ["holds", "holds_corrected"])
+    assert {path.stem for path in results.glob("figures/*.png")} == {"figure_2", *FIGURES}
+    assert "holds_corrected" in (results / "check" / "passed").read_text()
 
 
 def test_a_second_run_does_nothing(checkout):
-    assert planned(checkout) == planned(checkout, "figure_4", "check") == {}
+    assert planned(checkout) == planned(checkout, "figure_3", "check") == {}
 
 
 VERDICTS = {"verdicts": 1, "report_page": 1, "gate": 1}
@@ -89,9 +72,8 @@ def test_changing_an_experiment_reruns_only_what_depends_on_it(checkout):
 
 
 def test_changing_the_engine_reruns_the_simulations(checkout):
-    experiments = len(list((checkout / "results" / "moments").glob("*.nc")))
     with edited(checkout / "src/minimax_sdes/_methods/seg.py", "z - rho", "z + rho"):
-        assert planned(checkout)["simulate"] == experiments
+        assert planned(checkout)["simulate"] == len(FIGURES)
 
 
 def test_changing_the_theory_reruns_no_simulation(checkout):
@@ -123,21 +105,6 @@ def test_a_bad_config_stops_before_any_job(checkout):
         done = snakemake(checkout, check=False)
     assert done.returncode == 2 and "did you mean 'steps'" in done.stderr
     assert "Traceback" not in done.stderr
-
-
-@pytest.mark.parametrize("width", [1280, 375])
-def test_the_mailed_report_opens_offline(checkout, tmp_path, width):
-    folder = shutil.copytree(checkout / "results" / "report", tmp_path / "mailed")
-    claims = json.loads((folder / "check" / "claims.json").read_text())
-    with opened(folder / "index.html", width) as page:
-        assert page.locator(".claim").count() == len(claims)
-        assert sum(map(int, page.locator("#counts td").all_inner_texts())) == len(claims)
-        assert page.locator("figure img").count() >= len(FIGURES)
-        # A fraction stands taller than a line only if it was typeset.
-        assert page.locator("#seg_least_variance mfrac").first.bounding_box()["height"] > 30
-        assert "\\" not in "".join(page.locator("math").all_text_contents())
-    with opened(folder / "notebooks" / "figure_3.html", width) as page:
-        assert page.locator("h1").inner_text().startswith("Figure 3")
 
 
 def test_snakemakes_own_report_has_the_figures_and_captions(checkout, tmp_path):

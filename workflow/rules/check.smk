@@ -7,6 +7,7 @@ rule ledger:
         code=PLAN.code["check"],
     localrule: True
     threads: 1
+    priority: 1
     resources:
         mem_mb=500,
         runtime=5,
@@ -28,6 +29,7 @@ rule verdicts:
         figures=repr(PLAN.figures),
     localrule: True
     threads: 1
+    priority: 1
     resources:
         mem_mb=MOST_MEMORY,
         runtime=30,

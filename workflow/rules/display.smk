@@ -2,7 +2,8 @@ def digest_of(*paths):
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
 
 
-# One rule for each notebook, so that each has its caption, and `figure_1` is a target.
+# One rule for each notebook, so that each has its caption, and `figure_1` is a target. They have
+# the lowest priority, so that they fill the other cores while the verdicts are computed.
 for name in PLAN.notebooks:
 
     rule:

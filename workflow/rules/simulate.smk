@@ -34,6 +34,7 @@ rule aggregate:
         fingerprint=lambda wildcards: PLAN.fingerprint(wildcards.experiment),
     localrule: True
     threads: 1
+    priority: 1
     resources:
         mem_mb=memory_of,
         runtime=lambda wildcards: 10 + PLAN.work[wildcards.experiment].shard_count // 1000,
