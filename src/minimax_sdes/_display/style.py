@@ -65,7 +65,9 @@ def key(label: str, **style: Any) -> Line2D:
 
 
 def hollow(model: str) -> dict[str, Any]:
-    """An optimizer's markers are filled, and an SDE's are not."""
+    """An optimizer's markers are filled, an SDE's are not, and an order-2 SDE's are half filled."""
+    if model == "sde2":
+        return {"fillstyle": "left", "markerfacecoloralt": "white", "markersize": 5}
     return {} if model == "algorithm" else {"markerfacecolor": "white"}
 
 

@@ -96,7 +96,12 @@ def _lemma(
                 2,
                 f"{name}: the first moment's residual",
             ),
-            of_order(_ETAS, residual[:, 2:].max(axis=1) * _ETAS**2, 3, f"{name}: the second's"),
+            of_order(
+                _ETAS,
+                residual[:, 2:].max(axis=1) * _ETAS**2,
+                3,
+                f"{name}: the second moment's residual",
+            ),
         ]
     return all_of([*parts, of_order(_ETAS, third, 3, "The third moment")])
 
@@ -135,7 +140,7 @@ def sde_one_step() -> Correction:
 
     squares = means**2 + [one.variance[0] for one in moments]
     second = of_order(
-        etas, np.abs(squares - np.outer(etas**2, b**2 + 1)).max(axis=1), 3, "The second's"
+        etas, np.abs(squares - np.outer(etas**2, b**2 + 1)).max(axis=1), 3, "The second moment's"
     )
     return Correction(first(1), all_of([first(2), second]))
 
