@@ -14,7 +14,7 @@ from .._checks.fit import Run, pairs_to_compare, ratio_of, run_values
 from .._problem.experiment import MODEL_NAMES
 from .._problem.games import Array
 from .._results.netcdf import Contents
-from .style import BAND, EXACT, MODEL_LINES, THEORY, hollow, key, look
+from .style import BAND, EXACT, MODEL_FILLS, MODEL_LINES, THEORY, key, look
 
 _AXIS_LABELS = {"sq_norm": "E‖z‖²", "hamiltonian": "E[H],  H = ‖F‖²/2"}
 
@@ -41,7 +41,10 @@ def draw_band(
     axes: Axes, moments: Contents, run: Run, value: Array, error: Array, **style: Any
 ) -> None:
     style = (
-        series_look(moments, run[0]) | {"linestyle": MODEL_LINES[run[1]]} | hollow(run[1]) | style
+        series_look(moments, run[0])
+        | {"linestyle": MODEL_LINES[run[1]]}
+        | MODEL_FILLS[run[1]]
+        | style
     )
     # Markers are staggered, so that curves which coincide can still be told apart.
     offset = (0.03 + 0.037 * run[0] + 0.08 * list(MODEL_NAMES).index(run[1])) % 0.22
@@ -82,7 +85,7 @@ def legend_keys(
         for run in own:
             if share := run_values(moments, "diverged", run)[-1]:
                 label += f"\n{MODEL_NAMES[run[1]]}: {100 * share:.3g}% of paths diverged"
-        style = series_look(moments, index) | hollow(own[0][1])
+        style = series_look(moments, index) | MODEL_FILLS[own[0][1]]
         keys.append(key(label, linestyle=MODEL_LINES[own[0][1]], **style))
     return keys + [
         model_key(model) for model in MODEL_NAMES if any(run[1] == model for run in runs)
@@ -90,7 +93,7 @@ def legend_keys(
 
 
 def model_key(model: str) -> Artist:
-    return key(MODEL_NAMES[model], linestyle=MODEL_LINES[model], marker="o", **hollow(model))
+    return key(MODEL_NAMES[model], linestyle=MODEL_LINES[model], marker="o", **MODEL_FILLS[model])
 
 
 def band_key(moments: Contents) -> Patch:

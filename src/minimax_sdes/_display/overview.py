@@ -12,7 +12,7 @@ from .._problem.experiment import MODEL_NAMES
 from .._results.netcdf import Contents
 from .curves import against_optimizer, band_key, draw_quantity, legend_keys, runs_of, series_look
 from .portraits import draw_portrait
-from .style import EXACT, THEORY, hollow, key, new_figure
+from .style import EXACT, MODEL_FILLS, THEORY, key, new_figure
 from .trade_off import draw_trade_off
 
 MAX_SERIES = 12
@@ -66,9 +66,9 @@ def _draw_spread(axes: Axes, moments: Contents, runs: list[tuple[int, str]]) -> 
         mean, variance = (
             run_values(moments, name, run)[-1, : len(names)] for name in ("mean", "variance")
         )
-        style = series_look(moments, run[0]) | hollow(run[1])
+        style = series_look(moments, run[0]) | MODEL_FILLS[run[1]]
         places = np.arange(len(names)) + 0.7 * ((rank + 0.5) / len(runs) - 0.5)
         axes.errorbar(places, mean, np.sqrt(variance), linestyle="", linewidth=0.8, **style)
     axes.set_xticks(range(len(names)), names, fontsize=8)
     which = "" if len(names) == len(moments["coord"]) else f", first {len(names)} coordinates"
-    axes.set(title=f"Last step{which} (SDEs hollow)", ylabel="mean ± standard deviation")
+    axes.set(title=f"Last step{which}", ylabel="mean ± standard deviation")

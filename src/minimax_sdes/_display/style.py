@@ -1,7 +1,7 @@
 """One look for every figure.
 
 A method has one colour (from Okabe and Ito's colour-blind-safe set), its series differ by shade
-and marker, models differ by line style, and theory alone is black.
+and marker, models differ by line style and marker fill, and theory alone is black.
 """
 
 from pathlib import Path
@@ -18,6 +18,11 @@ from .._files import replacing
 from .._methods import METHODS
 
 MODEL_LINES: dict[str, Any] = {"algorithm": "-", "sde": (0, (4, 2)), "sde2": (0, (5, 1.5, 1, 1.5))}
+MODEL_FILLS: dict[str, dict[str, Any]] = {
+    "algorithm": {},
+    "sde": {"markerfacecolor": "white"},
+    "sde2": {"fillstyle": "left", "markerfacecoloralt": "white", "markersize": 5},
+}
 THEORY: dict[str, Any] = {
     "color": "black",
     "linestyle": (0, (1, 1.6)),
@@ -62,13 +67,6 @@ def key(label: str, **style: Any) -> Line2D:
     """A legend entry, grey unless styled otherwise."""
     style.setdefault("color", "0.4")
     return Line2D([], [], label=label, **style)
-
-
-def hollow(model: str) -> dict[str, Any]:
-    """An optimizer's markers are filled, an SDE's are not, and an order-2 SDE's are half filled."""
-    if model == "sde2":
-        return {"fillstyle": "left", "markerfacecoloralt": "white", "markersize": 5}
-    return {} if model == "algorithm" else {"markerfacecolor": "white"}
 
 
 def save(figure: Figure, output: str) -> Image:

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from .._methods import METHODS
 from .._problem.games import Array
-from .style import MODEL_LINES, hollow, key, look
+from .style import MODEL_FILLS, MODEL_LINES, key, look
 from .wording import number
 
 
@@ -33,7 +33,7 @@ def draw_trade_off(axes: Axes, advice: dict[str, Any]) -> None:
         if one["label"] == METHODS[one["method"]].label and np.isfinite(_point(one["sde"])).all()
     }
     for name, point in plain.items():
-        style = look(name) | hollow("sde")
+        style = look(name) | MODEL_FILLS["sde"]
         keys += axes.plot(*point, label=f"{METHODS[name].label}'s SDE", ls="", ms=6, **style)
 
     floors = np.concatenate([[np.nan], *(line.get_ydata() for line in axes.lines)])
