@@ -15,6 +15,7 @@ _CHAPTERS = (
     "bilinear",
     "schedulers",
     "quadratic",
+    "trade_offs",
     "figures",
 )
 

@@ -15,6 +15,7 @@ from ..._problem.noise import Additive, Multiplicative, Noise
 from ..._theory.dynamics import Dynamics, Moments
 from ..._theory.stability import Stability
 
+UNEQUAL_A, UNEQUAL_LAMBDA = np.array([0.5, 2.0, 1.0]), np.array([2.0, 0.7, 1.3])
 ETA = 0.01
 TIMES = np.array([0.1, 0.5, 1.0, 3.0])
 MINIMIZER = 1e-6
