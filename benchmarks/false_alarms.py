@@ -11,11 +11,11 @@ from typing import Any
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from minimax_sdes._checks.ledger import sampled_verdicts
 from minimax_sdes._checks.sampling import against_exact_moments
 from minimax_sdes._checks.verdicts import FALSE_ALARM_RATE, entry
 from minimax_sdes._engine.simulate import simulate
 from minimax_sdes._inputs.study import load_study
+from minimax_sdes._paper.ledger import sampled_verdicts
 from minimax_sdes._pipeline.plan import WORKFLOW
 from minimax_sdes._results.moments import moments_of
 from minimax_sdes._theory.dynamics import has_exact_moments

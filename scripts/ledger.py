@@ -1,7 +1,7 @@
 """Evaluate the paper's claims that need no simulation."""
 
-from minimax_sdes._checks.ledger import exact_verdicts
 from minimax_sdes._files import write_json
+from minimax_sdes._paper.ledger import exact_verdicts
 from minimax_sdes._pipeline.jobs import run_job
 from minimax_sdes._pipeline.plan import Plan
 

@@ -18,7 +18,7 @@ def test_the_public_names():
 def test_the_docs_examples_run():
     for failed, tried in (
         doctest.testfile(str(ROOT / "docs" / "python.md"), False, encoding="utf-8"),
-        doctest.testmod(_api),
+        doctest.testmod(_api.experiment),
     ):
         assert (failed, tried > 0) == (0, True)
 

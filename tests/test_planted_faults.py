@@ -7,10 +7,10 @@ import pytest
 from helpers import LEAST_SQUARES, build, quadratic, verdicts
 
 from minimax_sdes import Game
-from minimax_sdes._checks.ledger import exact_verdicts
 from minimax_sdes._engine import kernel, step_source, sums
 from minimax_sdes._engine import simulate as engine
 from minimax_sdes._methods import METHODS
+from minimax_sdes._paper.ledger import exact_verdicts
 from minimax_sdes._theory import closed_forms
 from minimax_sdes._theory.affine import MatrixOracle
 from minimax_sdes._theory.dynamics import Dynamics

@@ -18,12 +18,14 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 PACKAGE = ROOT / "src" / "minimax_sdes"
 LAYERS = [
     {"_errors", "_files"},
+    {"_expressions"},
     {"_methods"},
     {"_problem"},
     {"_engine", "_theory"},
     {"_inputs", "_results"},
     {"_checks"},
     {"_display"},
+    {"_paper", "plot"},
     {"_pipeline"},
     {"_api", "_cli"},
     {"__init__", "__main__"},
@@ -66,14 +68,13 @@ def test_notebooks_are_stored_without_outputs_and_simulate_nothing(path):
 
 
 def test_the_docs_describe_every_key():
-    sections = [
-        value
-        for value in vars(schema).values()
-        if isinstance(value, type) and issubclass(value, schema.Section)
-    ]
+    sections = [schema.Section]
+    for section in sections:
+        sections += [one for one in section.__subclasses__() if "_inputs" in one.__module__]
     keys = {field.alias or name for one in sections for name, field in one.model_fields.items()}
     keys |= {method.parameter or name for name, method in METHODS.items()} | set(METHODS)
-    code = " ".join(re.findall("`(.+?)`", (ROOT / "docs" / "configuration.md").read_text()))
+    manual = "\n".join(page.read_text() for page in ROOT.glob("docs/*.md"))
+    code = " ".join(re.findall("`(.+?)`", manual))
     assert keys - set(re.findall(r"\w+", code)) == set()
 
 

@@ -6,8 +6,8 @@ from helpers import ROOT, build, quadratic
 from scipy.integrate import solve_ivp
 
 from minimax_sdes._checks.exact import fitted_order
-from minimax_sdes._checks.ledger import orders
 from minimax_sdes._inputs.study import load_study
+from minimax_sdes._paper.ledger import orders
 from minimax_sdes._theory.closed_forms import closed_form
 from minimax_sdes._theory.dynamics import Dynamics
 

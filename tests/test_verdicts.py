@@ -7,11 +7,11 @@ from helpers import ROOT, build, quadratic, verdicts
 from scipy import stats
 
 from minimax_sdes._checks.fit import fit_of
-from minimax_sdes._checks.ledger import all_claims, exact_verdicts, sampled_verdicts
 from minimax_sdes._checks.sampling import against_exact_moments
 from minimax_sdes._checks.tail_bounds import delyon_limit, fan_limit
 from minimax_sdes._checks.verdicts import Correction, Evidence, all_of, entry, undecided
 from minimax_sdes._engine.simulate import simulate
+from minimax_sdes._paper.ledger import all_claims, exact_verdicts, sampled_verdicts
 from minimax_sdes._results.moments import moments_of
 
 GOOD, BAD, UNSURE = Evidence(0, 1, "good"), Evidence(2, 1, "bad"), Evidence(1, 1, "?", (0.5, 1.5))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from .._problem.experiment import MODEL_NAMES, Experiment
+from .._problem.experiment import MODEL_NAMES, Setup
 from .._problem.formula_game import FormulaGame
 from .._results.netcdf import Contents
 from .._theory.affine import AffineField
@@ -14,9 +14,7 @@ from .sampling import against_exact_moments
 from .verdicts import Evidence, entry
 
 
-def check_experiment(
-    experiment: Experiment, moments: Contents, alpha: float
-) -> list[dict[str, Any]]:
+def check_experiment(experiment: Setup, moments: Contents, alpha: float) -> list[dict[str, Any]]:
     """`alpha` is the false-alarm rate allowed to each of its runs."""
     checks = _three_links if has_exact_moments(experiment) else _without_theory
     return [
@@ -34,7 +32,7 @@ def check_experiment(
 Checks = Iterator[tuple[str, str, str, Evidence]]
 
 
-def _three_links(experiment: Experiment, moments: Contents, alpha: float) -> Checks:
+def _three_links(experiment: Setup, moments: Contents, alpha: float) -> Checks:
     field = AffineField.of(experiment)
     for index, series in enumerate(experiment.series):
         for model in series.models:
@@ -62,7 +60,7 @@ def _three_links(experiment: Experiment, moments: Contents, alpha: float) -> Che
             )
 
 
-def _without_theory(experiment: Experiment, moments: Contents, alpha: float) -> Checks:
+def _without_theory(experiment: Setup, moments: Contents, alpha: float) -> Checks:
     assert isinstance(experiment.game, FormulaGame)
     yield (
         "derivatives",

@@ -6,7 +6,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from .._problem.experiment import DIVERGENCE_BOUND, Experiment
+from .._problem.experiment import DIVERGENCE_BOUND, Setup
 from .._problem.formula_game import FormulaGame
 from .._problem.games import Array
 from .._problem.noise import Minibatch
@@ -67,7 +67,7 @@ def _evaluate(expression: Any, values: dict[str, Any]) -> Any:
 
 
 def first_step_against_numpy(
-    experiment: Experiment, moments: Contents, index: int, model: str
+    experiment: Setup, moments: Contents, index: int, model: str
 ) -> Evidence:
     """The stored sample paths after one step, against NumPy on the same random numbers."""
     series, substeps = experiment.series[index], experiment.substeps_of(model)
@@ -90,7 +90,7 @@ def first_step_against_numpy(
     return Evidence(error, ROUNDING, f"The relative difference is {error:.1e}.")
 
 
-def _draws(experiment: Experiment, index: int, model: str) -> Iterator[Array]:
+def _draws(experiment: Setup, index: int, model: str) -> Iterator[Array]:
     series = experiment.series[index]
     generator = stream(experiment, series, model, block=0)
     shape = (draw_width(experiment), block_size(experiment.game))

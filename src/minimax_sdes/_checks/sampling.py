@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from .._problem.experiment import Experiment
+from .._problem.experiment import Setup
 from .._problem.games import Array
 from .._problem.noise import Minibatch
 from .._results.netcdf import Contents
@@ -40,7 +40,7 @@ class _Run:
 
 @np.errstate(all="ignore")
 def against_exact_moments(
-    experiment: Experiment, moments: Contents, index: int, model: str, alpha: float
+    experiment: Setup, moments: Contents, index: int, model: str, alpha: float
 ) -> Evidence:
     """The statistic is the largest deviation, as a share of what its test allows."""
     place = (index, experiment.models.index(model))

@@ -7,7 +7,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from .._problem.experiment import Experiment, Series
+from .._problem.experiment import Series, Setup
 from .._problem.games import Array
 from .._problem.noise import Minibatch
 from .compiler import compiled
@@ -37,7 +37,7 @@ def normal_filler() -> Filler:
     return _compiled(_fill_normal, numba.typeof(np.random.default_rng(0)), numba.float64[::1])
 
 
-def filler(experiment: Experiment, series: Series, model: str) -> Filler:
+def filler(experiment: Setup, series: Series, model: str) -> Filler:
     """A function that fills a flat buffer with this run's kind of draws."""
     if isinstance(experiment.noise, Minibatch):
         rows = experiment.game.rows

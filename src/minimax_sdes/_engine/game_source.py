@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._problem.formula_game import FormulaGame
-from .._problem.games import Array, DenseGame, DiagonalGame, Game
+from .._problem.games import Array, BaseGame, DenseGame, DiagonalGame
 from .._problem.streams import block_size
 
 if TYPE_CHECKING:
@@ -47,24 +47,24 @@ _COUPLING = """
 """
 
 
-def _filled(body: str, game: Game) -> str:
+def _filled(body: str, game: BaseGame) -> str:
     size, pairs, dimension = block_size(game), game.x_size, game.dimension
     return _HEAD + body.format(
         size=size, pairs=pairs, half=size * pairs, dimension=dimension, length=size * dimension
     )
 
 
-def product_source(game: Game) -> str:
+def product_source(game: BaseGame) -> str:
     """The matrix `data` times v."""
     return _filled(_DENSE, game)
 
 
-def coupling_source(game: Game) -> str:
+def coupling_source(game: BaseGame) -> str:
     """The Hessian of Σ σᵢξᵢxᵢyᵢ times v, with σ in `data` and the draw ξ at z."""
     return _filled(_COUPLING, game)
 
 
-def derivative_source(game: Game, product: bool, batch: bool = False) -> str:
+def derivative_source(game: BaseGame, product: bool, batch: bool = False) -> str:
     """The Hessian at z times v if `product`; otherwise the gradient, with v the same as z."""
     if isinstance(game, FormulaGame):
         program = game.derivatives.hessian_product if product else game.derivatives.gradient
@@ -72,7 +72,7 @@ def derivative_source(game: Game, product: bool, batch: bool = False) -> str:
     return _filled(_DIAGONAL if isinstance(game, DiagonalGame) else _DENSE, game)
 
 
-def constants_of(game: Game) -> tuple[Array, Array]:
+def constants_of(game: BaseGame) -> tuple[Array, Array]:
     """The arrays `k` and `data`."""
     if isinstance(game, FormulaGame):
         data = np.empty(0) if game.data is None else game.data

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from .._problem.experiment import Experiment, Series
+from .._problem.experiment import Series, Setup
 from .._problem.games import Array
 from .._problem.noise import Additive, Minibatch, Multiplicative
 from .._problem.streams import block_size, draw_width
@@ -45,7 +45,7 @@ def _aligned(count: int) -> Array:
 class Kernel:
     """Set `z`, fill `draws`, and `advance`; the recorded points arrive in `snapshots`."""
 
-    def __init__(self, experiment: Experiment, series: Series, model: str) -> None:
+    def __init__(self, experiment: Setup, series: Series, model: str) -> None:
         game, noise = experiment.game, experiment.noise
         step = step_source(experiment, series, model)
         self.size = block_size(game)

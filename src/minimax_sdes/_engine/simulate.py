@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._problem.experiment import Experiment
+from .._problem.experiment import Setup
 from .._problem.streams import stream
 from .draws import filler
 from .kernel import Kernel
@@ -14,7 +14,7 @@ from .sums import Sums
 
 
 def simulate(
-    experiment: Experiment,
+    experiment: Setup,
     index: int,
     model: str,
     paths: range,

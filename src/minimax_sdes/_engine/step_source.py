@@ -15,7 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from .._problem import schemes
-from .._problem.experiment import DIVERGENCE_BOUND, ByCoordinate, Experiment, Series
+from .._problem.experiment import DIVERGENCE_BOUND, ByCoordinate, Series, Setup
 from .._problem.games import Array
 from .._problem.noise import Additive, Minibatch, Multiplicative
 from .._problem.streams import block_size
@@ -74,7 +74,7 @@ class _Term:
 
 
 class _Writer:
-    def __init__(self, experiment: Experiment, series: Series) -> None:
+    def __init__(self, experiment: Setup, series: Series) -> None:
         self.experiment, self.series = experiment, series
         self.size, self.dimension = block_size(experiment.game), experiment.game.dimension
         self.lines: list[str] = []
@@ -173,7 +173,7 @@ class _Oracle:
         return exact
 
 
-def step_source(experiment: Experiment, series: Series, model: str) -> StepSource:
+def step_source(experiment: Setup, series: Series, model: str) -> StepSource:
     writer = _Writer(experiment, series)
     moved = schemes.step(model, _Term(writer, "w[0 + j]"), writer.fresh, experiment)
     # NaN marks a diverged path for good, even one that would come back.

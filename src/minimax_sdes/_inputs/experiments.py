@@ -9,8 +9,8 @@ import numpy as np
 
 from .._errors import InputError, located, quoted, suggestion
 from .._methods import METHODS
-from .._problem.experiment import MODEL_NAMES, ByCoordinate, Experiment, Series
-from .._problem.games import Array, Game
+from .._problem.experiment import MODEL_NAMES, ByCoordinate, Series, Setup
+from .._problem.games import Array, BaseGame
 from .._problem.noise import Additive, Minibatch, Multiplicative, Noise
 from .._theory import closed_forms
 from .games import symmetric
@@ -20,7 +20,7 @@ MAX_SERIES = 1_000
 MAX_STORED_NUMBERS = 2 * 10**8
 
 
-def build_experiment(name: str, game: Game, settings: Settings, seed: int) -> Experiment:
+def build_experiment(name: str, game: BaseGame, settings: Settings, seed: int) -> Setup:
     with located("start"):
         start = vector(settings.start, game)
         if not np.isfinite(game.gradient(start[:, None]) + game.value(start[:, None])).all():
@@ -37,7 +37,7 @@ def build_experiment(name: str, game: Game, settings: Settings, seed: int) -> Ex
             series += build_series(method, game, settings.models)
     if settings.eta >= 2 and any(one.is_scheduled and "sde2" in one.models for one in series):
         raise InputError("sde2 reads schedulers at t − η/2, so needs η < 2; lower it", "eta")
-    experiment = Experiment(
+    experiment = Setup(
         *(name, game, noise, start, settings.eta, settings.steps, tuple(series)),
         paths=settings.paths,
         substeps=settings.substeps,
@@ -51,13 +51,13 @@ def build_experiment(name: str, game: Game, settings: Settings, seed: int) -> Ex
     return experiment
 
 
-def _default_records(game: Game) -> int:
+def _default_records(game: BaseGame) -> int:
     """Each record stores a covariance, and its Hamiltonian costs a pass over the data."""
     by_size = 200 if game.dimension <= 16 else 50 if game.dimension <= 2048 else 10
     return max(5, min(by_size, 1_000_000 // max(game.rows, 1)))
 
 
-def vector(value: Any, game: Game) -> Array:
+def vector(value: Any, game: BaseGame) -> Array:
     """One number for each coordinate, from a number, a list, or a mapping by player or name."""
     if not isinstance(value, dict):
         return _sized(value, game.dimension, "the game")
@@ -85,7 +85,7 @@ def _sized(value: float | list[float], size: int, owner: str) -> Array:
     return np.full(size, value, dtype=float)
 
 
-def build_noise(section: NoiseSection, game: Game) -> Noise:
+def build_noise(section: NoiseSection, game: BaseGame) -> Noise:
     (kind,) = section.model_fields_set
     with located(kind):
         if section.minibatch:
@@ -128,7 +128,7 @@ def _grids(section: MethodSection) -> dict[str, list[Any]]:
     }
 
 
-def build_series(section: MethodSection, game: Game, models: list[str]) -> list[Series]:
+def build_series(section: MethodSection, game: BaseGame, models: list[str]) -> list[Series]:
     grids = _grids(section)
     with located(METHODS[section.name].parameter or ""):
         grids["parameter"] = [_by_coordinate(value, game) for value in grids["parameter"]]
@@ -143,12 +143,12 @@ def build_series(section: MethodSection, game: Game, models: list[str]) -> list[
     return [replace(first, **dict(zip(grids, point, strict=True))) for point in points]
 
 
-def _by_coordinate(value: Any, game: Game) -> ByCoordinate:
+def _by_coordinate(value: Any, game: BaseGame) -> ByCoordinate:
     values = _named_rho(value, game) if isinstance(value, str) else vector(value, game)
     return float(values[0]) if np.all(values == values[0]) else tuple(values.tolist())
 
 
-def _named_rho(name: str, game: Game) -> Array:
+def _named_rho(name: str, game: BaseGame) -> Array:
     diagonals = closed_forms.curvatures(game)
     if diagonals is None:
         raise InputError("rho_V and rho_H need a diagonal quadratic game; give a number")

@@ -8,8 +8,8 @@ import numpy as np
 
 from .._errors import InputError, located, quoted, suggestion
 from .._problem.formula_game import FormulaGame
-from .._problem.games import Array, DenseGame, DiagonalGame, Game
-from .schema import Dense, Diagonal, GameSection
+from .._problem.games import Array, BaseGame, DenseGame, DiagonalGame
+from .game_schema import Dense, Diagonal, GameSection
 from .table import read_table
 
 MAX_VARIABLES = 64
@@ -19,7 +19,7 @@ MAX_PAIRS = 10_000
 _VARIABLE = re.compile(r"[xy]([1-9][0-9]{0,5})?")
 
 
-def build_game(section: GameSection, folder: Path, pairs: int = 1) -> Game:
+def build_game(section: GameSection, folder: Path, pairs: int = 1) -> BaseGame:
     """`data` is looked up in `folder`. A diagonal game given by numbers alone has `pairs` pairs."""
     if section.quadratic is None:
         return _formula_game(section, folder)

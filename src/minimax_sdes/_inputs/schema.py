@@ -1,22 +1,22 @@
 """The keys of a config. Checking them needs no numerical library, so a typo is refused at once."""
 
-import os
 import re
 from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model, model_validator
 from pydantic import PlainValidator as Read
+from pydantic import create_model, model_validator
 
-from .._errors import InputError, located, quoted, suggestion
+from .._errors import InputError, located, quoted
 from .._methods import METHODS
+from .game_schema import GameSection
+from .section import Section
 from .values import (
     Numbers,
     between,
     by_coordinate,
     choice,
-    flag,
     list_of,
     mapping_of,
     matrix,
@@ -34,76 +34,6 @@ read_paths = whole(2, 10**9)
 read_seed = whole(0, 2**63 - 1)
 _models = list_of(choice(("algorithm", "sde", "sde2")))
 Matrix = list[list[float]]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(frozen=True, defer_build=True)
-
-    @classmethod
-    def read(cls, value: Any) -> Self:
-        """The validated section, or an `InputError` for its first fault."""
-        keys = {field.alias or name: field for name, field in cls.model_fields.items()}
-        if not isinstance(value, Mapping):
-            raise InputError(f"expected a mapping with keys among: {', '.join(keys)}")
-        for key in value:
-            if key not in keys:
-                raise InputError(f"unknown key {quoted(key)}; {suggestion(str(key), keys)}")
-        try:
-            return cls.model_validate(dict(value))
-        except ValidationError as error:
-            fault = error.errors()[0]
-            cause = fault.get("ctx", {}).get("error") or InputError("is missing; add it")
-            with located(".".join(map(str, fault["loc"]))):
-                raise cause from None
-
-    def one_of(self, *keys: str) -> None:
-        if len(self.model_fields_set & set(keys)) != 1:
-            raise InputError(f"give exactly one of: {', '.join(keys)}")
-
-
-class Diagonal(Section):
-    a: Annotated[Numbers, Read(numbers)] = 0.0
-    lam: Annotated[Numbers, Read(numbers), Field(alias="lambda")]
-
-
-class Dense(Section):
-    A: Annotated[Matrix | None, Read(matrix)] = None
-    B: Annotated[Matrix, Read(matrix)]
-    C: Annotated[Matrix | None, Read(matrix)] = None
-
-
-def _quadratic(value: Any) -> Diagonal | Dense:
-    dense = isinstance(value, Mapping) and {"A", "B", "C"} & set(value) and "lambda" not in value
-    return (Dense if dense else Diagonal).read(value)
-
-
-def _file_name(value: Any) -> str:
-    if not isinstance(value, str | os.PathLike):
-        raise InputError("is not a file's name; give the path of a CSV file")
-    return text(os.fsdecode(value))
-
-
-class GameSection(Section):
-    formula: Annotated[str, Read(text)] = ""
-    parameters: Annotated[dict[str, float], Read(mapping_of(number))] = {}
-    data: Annotated[str, Read(_file_name)] = ""
-    standardize: Annotated[bool, Read(flag)] = False
-    decimal: Annotated[str, Read(choice(("point", "comma")))] = ""
-    quadratic: Annotated[Diagonal | Dense | None, Read(_quadratic)] = None
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        self.one_of("formula", "quadratic")
-        needs = {
-            "parameters": "formula",
-            "data": "formula",
-            "standardize": "data",
-            "decimal": "data",
-        }
-        for key, needed in needs.items():
-            if getattr(self, key) and not getattr(self, needed):
-                raise InputError(f"goes with `{needed}`; add that, or remove this", key)
-        return self
 
 
 def _deviations(value: Any) -> Any:

@@ -11,7 +11,7 @@ from .text import read_text
 from .yaml_file import parse_yaml
 
 if TYPE_CHECKING:
-    from .._problem.experiment import Experiment
+    from .._problem.experiment import Setup
 
 MAX_MEGABYTES = 16
 
@@ -22,7 +22,7 @@ class Study:
     text: str
     overrides: dict[str, Any]
     seed: int
-    experiments: "dict[str, Experiment]"
+    experiments: "dict[str, Setup]"
     shard_paths: int
     paper: PaperSection | None
 
@@ -60,7 +60,7 @@ def load_study(
     )
 
 
-def _experiment(name: str, settings: ExperimentSection, folder: Path, seed: int) -> "Experiment":
+def _experiment(name: str, settings: ExperimentSection, folder: Path, seed: int) -> "Setup":
     # Imported only now, so that a misspelt key is refused before NumPy has loaded.
     from .experiments import build_experiment
     from .games import build_game, pairs_in

@@ -1,11 +1,11 @@
 """Rough costs, from the settings alone, so that shards are the same on every machine."""
 
-from .._problem.experiment import Experiment
+from .._problem.experiment import Setup
 from .._problem.noise import Additive, Minibatch
 from .._problem.streams import draw_width
 
 
-def seconds_per_path(experiment: Experiment, index: int, model: str) -> float:
+def seconds_per_path(experiment: Setup, index: int, model: str) -> float:
     game, noise, series = experiment.game, experiment.noise, experiment.series[index]
     whole_gradient = game.gradient_cost * max(game.rows, 1)
     gradient = whole_gradient
@@ -22,7 +22,7 @@ def seconds_per_path(experiment: Experiment, index: int, model: str) -> float:
     return 1e-9 * (stepping + recording)
 
 
-def megabytes(experiment: Experiment) -> int:
+def megabytes(experiment: Setup) -> int:
     """What a job needs beyond its libraries: a few copies of its results, data and matrices."""
     game = experiment.game
     data = 4 * game.rows * (game.dimension + 16)

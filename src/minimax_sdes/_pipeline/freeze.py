@@ -18,7 +18,7 @@ import numpy as np
 from .._errors import InputError, JobError, located, quoted, suggestion
 from .._files import FORMAT_VERSION, package_versions, read_json, replacing, write_text
 from .._problem.codec import array_digest, decode, digest, encode
-from .._problem.experiment import Experiment
+from .._problem.experiment import Setup
 from .._problem.games import Array
 from .._problem.streams import block_size
 from .cost import megabytes, seconds_per_path
@@ -94,7 +94,7 @@ class Frozen:
         return Plan.load(folder / f"{self._name}.json")
 
 
-def thaw(plan: Plan, name: str) -> Experiment:
+def thaw(plan: Plan, name: str) -> Setup:
     work = plan.work[name]
     path = plan.settings_path(work.key)
     settings = read_json(path)
@@ -112,7 +112,7 @@ def _load_array(folder: Path, key: str) -> Array:
     raise JobError(f"{path}: is missing or damaged; run the same command again")
 
 
-def _work(experiment: Experiment, key: str, shard_paths: int) -> Work:
+def _work(experiment: Setup, key: str, shard_paths: int) -> Work:
     block = block_size(experiment.game)
     costs = [seconds_per_path(experiment, *run) for run in experiment.runs]
     # The whole grid is one job, unless a single block of it already overfills a shard.

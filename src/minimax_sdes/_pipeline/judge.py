@@ -5,7 +5,7 @@ from typing import Any
 from .._checks.experiment import check_experiment
 from .._checks.verdicts import FALSE_ALARM_RATE
 from .._files import read_json
-from .._problem.experiment import Experiment
+from .._problem.experiment import Setup
 from .._results import netcdf
 from .freeze import thaw
 from .merge import current_moments
@@ -13,12 +13,12 @@ from .plan import Plan
 
 
 def verdicts_of(plan: Plan) -> list[dict[str, Any]]:
-    def simulated(name: str) -> tuple[Experiment, netcdf.Contents]:
+    def simulated(name: str) -> tuple[Setup, netcdf.Contents]:
         return thaw(plan, name), current_moments(plan, name)
 
     entries = []
     if plan.is_paper:
-        from .._checks.ledger import sampled_verdicts
+        from .._paper.ledger import sampled_verdicts
 
         entries += read_json(plan.root / "check" / "exact_claims.json")
         entries += sampled_verdicts(lambda notebook: list(map(simulated, plan.figures[notebook])))

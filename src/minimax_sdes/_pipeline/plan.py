@@ -17,14 +17,21 @@ PLAN_VARIABLE = "MINIMAX_SDES_PLAN"
 PACKAGE = Path(__file__).parents[1]
 WORKFLOW = PACKAGE / "_workflow" if (PACKAGE / "_workflow").is_dir() else PACKAGE.parents[1]
 
-_SIMULATION = ("_problem", "_methods", "_engine", "_results/shards.py", "_results/netcdf.py")
+_SIMULATION = (
+    "_expressions",
+    "_problem",
+    "_methods",
+    "_engine",
+    "_results/shards.py",
+    "_results/netcdf.py",
+)
 _AGGREGATION = (*_SIMULATION, "_theory", "_results", "_pipeline/merge.py")
-_CHECK = (*_AGGREGATION, "_checks", "_pipeline/judge.py")
+_CHECK = (*_AGGREGATION, "_checks", "_paper/ledger", "_pipeline/judge.py")
 SOURCES = {
     "simulate": _SIMULATION,
     "aggregate": _AGGREGATION,
     "check": _CHECK,
-    "display": (*_CHECK, "_display"),
+    "display": (*_CHECK, "_display", "_paper"),
 }
 
 _LIBRARIES_MB = 700

@@ -4,24 +4,22 @@ import dataclasses
 import hashlib
 import json
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .experiment import Experiment, Series
-from .formula_game import FormulaGame
-from .games import Array, DenseGame, DiagonalGame
-from .noise import Additive, Minibatch, Multiplicative
+Array = NDArray[Any]
+Kind = TypeVar("Kind", bound=type)
 
-_KINDS = {
-    kind.__name__: kind
-    for kind in (
-        *(Experiment, Series),
-        *(FormulaGame, DenseGame, DiagonalGame),
-        *(Additive, Multiplicative, Minibatch),
-    )
-}
+_KINDS: dict[str, type] = {}
 _MAX_INLINE = 4096
+
+
+def storable(kind: Kind) -> Kind:
+    """Marks a dataclass as one that a frozen plan may hold."""
+    _KINDS[kind.__name__] = kind
+    return kind
 
 
 def digest(value: Any) -> str:
@@ -45,7 +43,7 @@ def encode(value: Any, arrays: dict[str, Array]) -> Any:
         arrays[key] = value
         return {"kind": "array", "sha256": key}
     if isinstance(value, dict):
-        return {"kind": "mapping", "items": [list(item) for item in value.items()]}
+        return {"kind": "mapping", "items": [encode(item, arrays) for item in value.items()]}
     return [encode(item, arrays) for item in value] if isinstance(value, tuple) else value
 
 
@@ -57,6 +55,6 @@ def decode(value: Any, load_array: Callable[[str], Array]) -> Any:
     if value["kind"] == "array":
         return np.array(value["values"]) if "values" in value else load_array(value["sha256"])
     if value["kind"] == "mapping":
-        return dict(value["items"])
+        return dict(decode(value["items"], load_array))
     fields = {name: decode(item, load_array) for name, item in value.items() if name != "kind"}
     return _KINDS[value["kind"]](**fields)

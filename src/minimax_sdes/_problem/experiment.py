@@ -7,7 +7,8 @@ import numpy as np
 
 from .._methods import METHODS
 from .._methods.base import Method
-from .games import Array, Game
+from .codec import storable
+from .games import Array, BaseGame
 from .noise import Additive, Multiplicative, Noise
 
 MODEL_NAMES = {"algorithm": "optimizer", "sde": "SDE", "sde2": "order-2 SDE"}
@@ -17,6 +18,7 @@ MAX_COVARIANCE_DIMENSION = 64
 ByCoordinate = float | tuple[float, ...]
 
 
+@storable
 @dataclass(frozen=True)
 class Series:
     """A method at one point of its grid. `parameter` is SEG's ρ, or its like in other methods."""
@@ -62,10 +64,11 @@ def _shown(value: ByCoordinate) -> str:
     return "(" + ", ".join([*map(_shown, value[:4]), *["…"] * (len(value) > 4)]) + ")"
 
 
+@storable
 @dataclass(frozen=True, eq=False)
-class Experiment:
+class Setup:
     name: str
-    game: Game
+    game: BaseGame
     noise: Noise
     start: Array
     eta: float

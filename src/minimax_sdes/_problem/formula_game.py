@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .games import Array, Game
+from .codec import storable
+from .games import Array, BaseGame
 
 if TYPE_CHECKING:
     from .derivatives import Derivatives, Program
@@ -17,8 +18,9 @@ if TYPE_CHECKING:
 _CHUNK = 1 << 16
 
 
+@storable
 @dataclass(frozen=True, eq=False)
-class FormulaGame(Game):
+class FormulaGame(BaseGame):
     formula: str
     variables: tuple[str, ...]
     parameters: dict[str, float]

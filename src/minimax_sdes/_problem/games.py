@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .codec import storable
+
 Array = NDArray[Any]
 
 
 @dataclass(frozen=True, eq=False)
-class Game(ABC):
+class BaseGame(ABC):
     """min over x, max over y of f. Points are the columns of arrays: x's first, then y's."""
 
     x_size: int
@@ -42,7 +44,7 @@ class Game(ABC):
         """The number of terms of a finite sum; 0 for any other game."""
         return 0
 
-    def thinned(self, rows: int) -> "Game":
+    def thinned(self, rows: int) -> "BaseGame":
         """A cheap stand-in for pictures and warnings: the game on about `rows` of its rows."""
         return self
 
@@ -94,7 +96,7 @@ class Game(ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class _Quadratic(Game):
+class _Quadratic(BaseGame):
     def value(self, z: Array) -> Array:
         return np.sum(z * self.gradient(z), axis=0) / 2
 
@@ -102,6 +104,7 @@ class _Quadratic(Game):
         return self.hessian_product(z, z)
 
 
+@storable
 @dataclass(frozen=True, eq=False)
 class DiagonalGame(_Quadratic):
     """f = Σᵢ aᵢxᵢ²/2 + λᵢxᵢyᵢ − aᵢyᵢ²/2."""
@@ -124,6 +127,7 @@ class DiagonalGame(_Quadratic):
         return np.array([[self.a, self.lam, zero], [-self.lam, self.a, zero]]).transpose(2, 0, 1)
 
 
+@storable
 @dataclass(frozen=True, eq=False)
 class DenseGame(_Quadratic):
     """f = zᵀ H z / 2."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Protocol
 
 from .._methods.base import Vector
-from .experiment import Experiment
+from .experiment import Setup
 
 
 class FreshVelocity(Protocol):
@@ -18,7 +18,7 @@ class FreshVelocity(Protocol):
         """
 
 
-def step(model: str, z: Vector, fresh: FreshVelocity, experiment: Experiment) -> Vector:
+def step(model: str, z: Vector, fresh: FreshVelocity, experiment: Setup) -> Vector:
     eta, dt = experiment.eta, experiment.eta / experiment.substeps
     if model == "algorithm":
         return z + eta * fresh()(z)

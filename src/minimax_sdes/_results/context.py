@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from .._problem.experiment import Experiment
+from .._problem.experiment import Setup
 from .._theory.coefficients import stiffness
 from .netcdf import Contents
 
 _GRID_POINTS = 81
 
 
-def add_stiffness(moments: Contents, experiment: Experiment) -> None:
+def add_stiffness(moments: Contents, experiment: Setup) -> None:
     # Dense in the early steps, where paths are furthest out.
     records = np.unique(np.geomspace(1, len(moments["step"]), 16).round().astype(int) - 1)
     for index, series in enumerate(experiment.series):
@@ -21,7 +21,7 @@ def add_stiffness(moments: Contents, experiment: Experiment) -> None:
             moments.put(f"{name}_stiffness", "series", (index,), np.array(value))
 
 
-def add_landscape(moments: Contents, experiment: Experiment) -> None:
+def add_landscape(moments: Contents, experiment: Setup) -> None:
     """f on a grid around the paths of a game in two dimensions, less those that run away."""
     if experiment.game.dimension != 2:
         return

@@ -9,7 +9,7 @@ from .._engine.sums import Sums
 from .._errors import JobError
 from .._files import FORMAT_VERSION, package_versions
 from .._problem.codec import decode, encode
-from .._problem.experiment import Experiment
+from .._problem.experiment import Setup
 from .._problem.games import Array
 from .context import add_landscape, add_stiffness
 from .netcdf import Contents
@@ -26,7 +26,7 @@ _BY_RUN = {
 }
 
 
-def moments_of(experiment: Experiment, sums: Mapping[tuple[int, str], Sums]) -> Contents:
+def moments_of(experiment: Setup, sums: Mapping[tuple[int, str], Sums]) -> Contents:
     moments = Contents(
         {
             "format_version": FORMAT_VERSION,
@@ -52,7 +52,7 @@ def moments_of(experiment: Experiment, sums: Mapping[tuple[int, str], Sums]) -> 
     return moments
 
 
-def experiment_of(moments: Contents) -> Experiment:
+def experiment_of(moments: Contents) -> Setup:
     """The experiment that made them. Large matrices and data are stored only as digests."""
 
     def absent(key: str) -> Array:
@@ -63,7 +63,7 @@ def experiment_of(moments: Contents) -> Experiment:
     return decode(json.loads(moments.attributes["parameters"]), absent)
 
 
-def _add_coordinates(moments: Contents, experiment: Experiment) -> None:
+def _add_coordinates(moments: Contents, experiment: Setup) -> None:
     series = experiment.series
     moments.add("series", "series", np.arange(len(series)))
     moments.add("model", "model", experiment.models)

@@ -1,6 +1,6 @@
 """The theory's curves, stored beside the simulated ones wherever they exist."""
 
-from .._problem.experiment import Experiment
+from .._problem.experiment import Setup
 from .._theory.affine import AffineField
 from .._theory.closed_forms import closed_form
 from .._theory.dynamics import Dynamics, has_exact_moments
@@ -17,7 +17,7 @@ _DIMENSIONS = {
 }
 
 
-def add_predictions(moments: Contents, experiment: Experiment) -> None:
+def add_predictions(moments: Contents, experiment: Setup) -> None:
     if not has_exact_moments(experiment):
         return
     field, steps = AffineField.of(experiment), experiment.recorded_steps

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import optimize
 
 from .._methods import METHODS
-from .._problem.experiment import Experiment, Series
-from .._problem.games import Array, Game
+from .._problem.experiment import Series, Setup
+from .._problem.games import Array, BaseGame
 from .._problem.noise import Minibatch
 from . import closed_forms
 from .affine import MAX_MINIBATCH_DIMENSION, AffineField, has_covariance
@@ -19,7 +19,7 @@ _MODELS = ("sde", "algorithm")
 
 
 @np.errstate(all="ignore")
-def advise(experiment: Experiment) -> dict[str, Any]:
+def advise(experiment: Setup) -> dict[str, Any]:
     none: dict[str, Any] = {
         "eta": experiment.eta,
         "linearized": not experiment.game.is_affine,
@@ -39,7 +39,7 @@ def advise(experiment: Experiment) -> dict[str, Any]:
         return none | {"notes": [reason]}
 
 
-def _advice_at(experiment: Experiment, equilibrium: Array) -> dict[str, Any]:
+def _advice_at(experiment: Setup, equilibrium: Array) -> dict[str, Any]:
     game = experiment.game
     advice: dict[str, Any] = {"equilibrium": equilibrium.tolist(), "series": []}
     field = AffineField.at(game, experiment.noise, equilibrium)
@@ -74,7 +74,7 @@ def _advice_at(experiment: Experiment, equilibrium: Array) -> dict[str, Any]:
     return advice
 
 
-def _families(experiment: Experiment) -> list[Series]:
+def _families(experiment: Setup) -> list[Series]:
     """Series at parameter 1, to be tuned. SEG is first, in the file or not, as the paper's ρ*."""
     tuned = [one for one in experiment.series if one.method.parameter]
     leading = next((one for one in tuned if one.name == "seg"), Series("seg"))
@@ -88,7 +88,7 @@ def _prospects(stability: Stability, model: str, s: float) -> dict[str, float]:
 
 
 def _tuning(
-    experiment: Experiment, field: AffineField, equilibrium: Array, family: Series
+    experiment: Setup, field: AffineField, equilibrium: Array, family: Series
 ) -> dict[str, Any]:
     stability = Stability(field, family, experiment.eta, equilibrium, variable=True)
     stable = {model: stability.stable_range(model) for model in _MODELS}
@@ -115,7 +115,7 @@ def _tuning(
     }
 
 
-def _equilibrium(experiment: Experiment) -> Array | None:
+def _equilibrium(experiment: Setup) -> Array | None:
     game, start = experiment.game, experiment.start
     if game.is_affine:
         # Where there are many, the one nearest the start.
@@ -142,12 +142,12 @@ def _equilibrium(experiment: Experiment) -> Array | None:
     return None
 
 
-def _is_root(game: Game, point: Array, start: Array) -> bool:
+def _is_root(game: BaseGame, point: Array, start: Array) -> bool:
     sizes = np.abs(game.field(np.column_stack([point, start, point + 1]))).max(axis=0)
     return bool(sizes[0] <= 1e-8 * np.nanmax(sizes))
 
 
-def _is_settled(game: Game, point: Array) -> bool:
+def _is_settled(game: BaseGame, point: Array) -> bool:
     """A field that only fades away, like exp(−x), is small, yet leaves Newton's next step long."""
     jacobian, field = game.tangent(point)[:, :-1], game.field(point[:, None])
     if not np.isfinite(jacobian).all():
@@ -163,7 +163,7 @@ def _is_bad_saddle(field: AffineField) -> bool:
     return bool(np.linalg.eigvalsh(jacobian + jacobian.mT).min() < -1e-9 * np.abs(jacobian).max())
 
 
-def _named_rhos(game: Game, field: AffineField) -> dict[str, Any]:
+def _named_rhos(game: BaseGame, field: AffineField) -> dict[str, Any]:
     """ρⱽ and ρᴴ, pair by pair, if the linearized game is one of the paper's."""
     jacobian = field.tangent[..., :-1]
     if game.pairs is not None:
@@ -181,7 +181,7 @@ def _named_rhos(game: Game, field: AffineField) -> dict[str, Any]:
     return named
 
 
-def _notes(experiment: Experiment, field: AffineField, bad_saddle: bool) -> list[str]:
+def _notes(experiment: Setup, field: AffineField, bad_saddle: bool) -> list[str]:
     minibatch = isinstance(experiment.noise, Minibatch)
     felt = felt_directions(field)
     condition = np.linalg.svd(field.tangent[..., :-1] @ felt.T, compute_uv=False)

@@ -10,16 +10,16 @@ from functools import cached_property
 
 import numpy as np
 
-from .._problem.experiment import ByCoordinate, Experiment
+from .._problem.experiment import ByCoordinate, Setup
 from .._problem.formula_game import FormulaGame
-from .._problem.games import Array, Game
+from .._problem.games import Array, BaseGame
 from .._problem.noise import Additive, Minibatch, Multiplicative, Noise
 
 MAX_MINIBATCH_DIMENSION = 32
 """Beyond this the covariance under minibatches, a tensor of order 4, costs too much."""
 
 
-def has_covariance(game: Game, noise: Noise) -> bool:
+def has_covariance(game: BaseGame, noise: Noise) -> bool:
     return not isinstance(noise, Minibatch) or game.dimension <= MAX_MINIBATCH_DIMENSION
 
 
@@ -51,14 +51,14 @@ class MatrixOracle:
 class AffineField:
     """A noisy field linearized at a point, which changes nothing if it is affine."""
 
-    game: Game
+    game: BaseGame
     noise: Noise
     origin: Array
     coordinates: Array  # block, coordinate in the block
     tangent: Array  # block, [J | b]
 
     @staticmethod
-    def at(game: Game, noise: Noise, point: Array) -> "AffineField":
+    def at(game: BaseGame, noise: Noise, point: Array) -> "AffineField":
         coordinates = np.arange(game.dimension)[None]
         if not game.is_affine or isinstance(noise, Minibatch):
             return AffineField(game, noise, point, coordinates, game.tangent(point)[None])
@@ -68,7 +68,7 @@ class AffineField:
         return AffineField(game, noise, origin, coordinates.reshape(2, -1).T, game.pairs)
 
     @staticmethod
-    def of(experiment: Experiment) -> "AffineField":
+    def of(experiment: Setup) -> "AffineField":
         """A minibatch's variance is a difference of squares of z̃. It keeps its digits if the
         origin is where the paths go: the equilibrium, unless that is out of their reach."""
         game, point = experiment.game, experiment.start

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._problem.experiment import ByCoordinate, Experiment, Series
-from .._problem.games import Array, Game
+from .._problem.experiment import ByCoordinate, Series, Setup
+from .._problem.games import Array, BaseGame
 from .._problem.noise import Additive, Multiplicative
 
 PAPER_METHODS = ("sgda", "seg", "shgd")
@@ -28,7 +28,7 @@ class ClosedForm:
     sq_norm: Array
 
 
-def curvatures(game: Game) -> tuple[Array, Array] | None:
+def curvatures(game: BaseGame) -> tuple[Array, Array] | None:
     """The diagonals a and λ, if the game is one of the paper's quadratic games, however written."""
     pairs = game.pairs
     if pairs is None or pairs[..., 2].any() or np.any(pairs[:, 0, 0] != pairs[:, 1, 1]):
@@ -85,7 +85,7 @@ class _Pair:
     sigma: float
 
 
-def _pairs(experiment: Experiment, series: Series) -> list[_Pair] | None:
+def _pairs(experiment: Setup, series: Series) -> list[_Pair] | None:
     game, noise = experiment.game, experiment.noise
     if series.name not in PAPER_METHODS or (diagonals := curvatures(game)) is None:
         return None
@@ -110,7 +110,7 @@ def _pairs(experiment: Experiment, series: Series) -> list[_Pair] | None:
 
 @np.errstate(all="ignore")
 def closed_form(
-    experiment: Experiment,
+    experiment: Setup,
     series: Series,
     times: Array,
     schedule: Schedule | None = None,

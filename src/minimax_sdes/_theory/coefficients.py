@@ -7,19 +7,19 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._problem.experiment import Experiment, Series
-from .._problem.games import Array, Game
+from .._problem.experiment import Series, Setup
+from .._problem.games import Array, BaseGame
 from .._problem.noise import Noise
 from .affine import AffineField
 from .dynamics import Velocity
 
 
-def drift(experiment: Experiment, series: Series, point: Array, t: float = 0.0) -> Array:
+def drift(experiment: Setup, series: Series, point: Array, t: float = 0.0) -> Array:
     """−ηₜ∘E[G]. For a finite sum this visits each row, and no pair of rows."""
     return _drift(experiment.game, experiment.noise, series, point, t)
 
 
-def _drift(game: Game, noise: Noise, series: Series, point: Array, t: float) -> Array:
+def _drift(game: BaseGame, noise: Noise, series: Series, point: Array, t: float) -> Array:
     field = AffineField.at(game, noise, point)
     blocks = Velocity(field, series, expanded=True).drift(t) @ field.located(point)
     return field.whole_vector(blocks[..., 0])
@@ -39,7 +39,7 @@ def bend(field: AffineField, series: Series) -> Array:
     return _jacobians(game, field.origin[:, None], drifts) - linear[:, :-1, :-1]
 
 
-def covariance(experiment: Experiment, series: Series, point: Array, t: float = 0.0) -> Array:
+def covariance(experiment: Setup, series: Series, point: Array, t: float = 0.0) -> Array:
     """The covariance of dZ in unit time: η·Cov[ηₜ∘G]."""
     field = AffineField.at(experiment.game, experiment.noise, point)
     here = field.located(point)
@@ -48,7 +48,7 @@ def covariance(experiment: Experiment, series: Series, point: Array, t: float = 
 
 
 @np.errstate(all="ignore")
-def stiffness(experiment: Experiment, series: Series, points: Array) -> tuple[float, float]:
+def stiffness(experiment: Setup, series: Series, points: Array) -> tuple[float, float]:
     """The largest ρ‖∇F‖ and η‖∇Ḡ‖ over the columns of `points`, before schedulers shrink them.
 
     The SDEs are first-order in both. Ḡ is taken without noise, and a large finite sum thinned.
@@ -66,7 +66,7 @@ def stiffness(experiment: Experiment, series: Series, points: Array) -> tuple[fl
     return float(np.abs(parameter).max()) * _norm(of_field), experiment.eta * _norm(of_drift)
 
 
-def _jacobians(game: Game, points: Array, function: Callable[[Array], Array]) -> Array:
+def _jacobians(game: BaseGame, points: Array, function: Callable[[Array], Array]) -> Array:
     """By central differences, to about six digits."""
     steps = 1e-6 * (np.abs(points).max(axis=0) + 1e-3)
     offsets = np.eye(game.dimension)[:, :, None] * steps

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._problem.experiment import Experiment, Series
+from .._problem.experiment import Series, Setup
 from .._problem.games import Array
 from .affine import AffineField, has_covariance
 from .law import Law
@@ -26,7 +26,7 @@ class Moments:
     hamiltonian: Array
 
 
-def has_exact_moments(experiment: Experiment) -> bool:
+def has_exact_moments(experiment: Setup) -> bool:
     return experiment.game.is_affine and has_covariance(experiment.game, experiment.noise)
 
 
@@ -54,7 +54,7 @@ class Velocity:
 class Dynamics:
     """One series of an experiment on an affine field."""
 
-    def __init__(self, experiment: Experiment, series: Series, field: AffineField | None = None):
+    def __init__(self, experiment: Setup, series: Series, field: AffineField | None = None):
         self.experiment, self.series = experiment, series
         self.field = field or AffineField.of(experiment)
         self._identity = np.eye(self.field.size + 1)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._problem import schemes
-from .._problem.experiment import Experiment, Series
+from .._problem.experiment import Series, Setup
 from .._problem.formula_game import FormulaGame
-from .._problem.games import Array, Game
+from .._problem.games import Array, BaseGame
 from .._problem.noise import Additive, Minibatch, Multiplicative, Noise
 
 
@@ -16,7 +16,7 @@ from .._problem.noise import Additive, Minibatch, Multiplicative, Noise
 class SampledOracle:
     """The game under one draw for each point. `draw` has a column for each."""
 
-    game: Game
+    game: BaseGame
     noise: Noise
     draw: Array
 
@@ -45,7 +45,7 @@ class SampledOracle:
             return np.zeros_like(v)
         return np.tile(self.noise.sigma[:, None] * self.draw, (2, 1)) * np.roll(v, len(v) // 2, 0)
 
-    def _by_batch(self, evaluate: Callable[[Game, int], Array]) -> Array:
+    def _by_batch(self, evaluate: Callable[[BaseGame, int], Array]) -> Array:
         assert isinstance(self.game, FormulaGame)
         batches = enumerate(self.draw.T)
         return np.hstack([evaluate(self.game.on_rows(rows), point) for point, rows in batches])
@@ -53,7 +53,7 @@ class SampledOracle:
 
 @np.errstate(all="ignore")
 def sampled_step(
-    experiment: Experiment, series: Series, model: str, z: Array, t: float, draws: Iterator[Array]
+    experiment: Setup, series: Series, model: str, z: Array, t: float, draws: Iterator[Array]
 ) -> Array:
     """One step from the columns of z at time t, taking from `draws` as many as it needs."""
     scale, parameter = (np.reshape(value, (-1, 1)) for value in (series.scale, series.parameter))

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import sympy
 
-from .._problem.experiment import Experiment, Series
+from .._problem.experiment import Series, Setup
 from .._problem.formula_game import FormulaGame
-from .._problem.games import Array, Game
+from .._problem.games import Array, BaseGame
 from .._problem.noise import Additive, Minibatch
 
 _MAX_DIMENSION = 8
@@ -34,7 +34,7 @@ class SymbolicOracle:
         return self.matrix.T @ v
 
 
-def describe(experiment: Experiment) -> dict[str, Any]:
+def describe(experiment: Setup) -> dict[str, Any]:
     """The game's formulas, and each method's: spelled out where they are short enough to read."""
     game = experiment.game
     small = game.dimension <= _MAX_DIMENSION
@@ -59,7 +59,7 @@ def _readable(lines: list[str]) -> list[str]:
     return [line for line in lines if len(line) <= _MAX_LATEX]
 
 
-def _objective(game: Game) -> tuple[list[sympy.Symbol], sympy.Expr]:
+def _objective(game: BaseGame) -> tuple[list[sympy.Symbol], sympy.Expr]:
     if isinstance(game, FormulaGame):
         return [sympy.Symbol(name) for name in game.variables], game.expression
     z = sympy.Matrix(sympy.symbols(game.coordinates))
@@ -75,7 +75,7 @@ def symbolic_oracle(
     return SymbolicOracle(field + shift, np.array(sympy.Matrix(field).jacobian(z)))
 
 
-def _moments_of_g(experiment: Experiment, series: Series) -> list[str]:
+def _moments_of_g(experiment: Setup, series: Series) -> list[str]:
     game, noise = experiment.game, experiment.noise
     assert not isinstance(noise, Minibatch)
     z, objective = _objective(game)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
-from ..verdicts import FALSE_ALARM_RATE, undecided
+from ..._checks.verdicts import FALSE_ALARM_RATE, undecided
 from .claim import CLAIMS, Claim, Simulated
 
 _CHAPTERS = (

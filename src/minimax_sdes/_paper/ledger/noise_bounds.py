@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.integrate import solve_ivp
 
+from ..._checks.verdicts import Correction, Evidence, all_of
 from ..._problem.experiment import Series
 from ..._problem.games import Array
 from ..._problem.noise import Minibatch
-from ..verdicts import Correction, Evidence, all_of
 from .cases import INDEPENDENT_SHGD, experiment_on, formula_game, quadratic, sde_at, seg
 from .claim import at_most, claim, equal, predicts
 from .constants import constants_of, noise_size, variance_over_hamiltonian

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expi
 
+from ..._checks.verdicts import Correction, Evidence, all_of
 from ..._problem.experiment import Series
 from ..._theory.closed_forms import closed_form
-from ..verdicts import Correction, Evidence, all_of
 from .cases import ETA, SHGD, TIMES, quadratic, sde_at, seg
 from .claim import claim, equal, predicts
 

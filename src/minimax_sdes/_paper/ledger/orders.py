@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..._checks.fit import difference, quantile
 from ..._problem.experiment import Series
 from ..._problem.games import Array
 from ..._results.netcdf import Contents
 from ..._theory.dynamics import Moments
-from ..fit import difference, quantile
 from .cases import SGDA, SHGD, quadratic, seg
 
 TEST_FUNCTIONS: dict[str, Callable[[Array, Array], Array]] = {

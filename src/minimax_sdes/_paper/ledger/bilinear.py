@@ -4,10 +4,10 @@ import itertools
 
 import numpy as np
 
+from ..._checks.verdicts import Correction, Evidence, all_of
 from ..._problem.experiment import Series
 from ..._problem.games import Array
 from ..._theory.coefficients import covariance
-from ..verdicts import Correction, Evidence, all_of
 from .cases import (
     ETA,
     INDEPENDENT_SHGD,

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ..._checks.verdicts import Correction, Evidence, all_of
 from ..._problem.experiment import Series
 from ..._problem.games import Array, DenseGame
 from ..._problem.noise import Additive
 from ..._theory.dynamics import Dynamics
-from ..verdicts import Correction, Evidence, all_of
 from .cases import (
     ETA,
     SHGD,

@@ -1,6 +1,5 @@
-"""The interface for notebooks. Its arguments are a config's keys, and are checked alike."""
+"""Methods on a game, from the keys of a config's experiment."""
 
-import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -9,65 +8,25 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._errors import InputError, JobError, located
-from ._inputs import values
-from ._inputs.experiments import build_experiment, vector
-from ._inputs.games import build_game, pairs_in
-from ._inputs.schema import GameSection, Settings, read_seed
-from ._problem.experiment import Series
-from ._problem.games import DiagonalGame
-from ._results import netcdf
-from ._theory import coefficients
-from ._theory.affine import MAX_MINIBATCH_DIMENSION, has_covariance
-from ._theory.closed_forms import closed_form
+from .._errors import InputError, located
+from .._inputs import values
+from .._inputs.experiments import build_experiment, vector
+from .._inputs.games import build_game, pairs_in
+from .._inputs.schema import Settings, read_seed
+from .._problem.experiment import Series
+from .._problem.games import DiagonalGame
+from .._results import netcdf
+from .._theory import coefficients
+from .._theory.affine import MAX_MINIBATCH_DIMENSION, has_covariance
+from .._theory.closed_forms import closed_form
+from .arguments import given
+from .game import Game
 
 if TYPE_CHECKING:
     import xarray
 
+
 Point = ArrayLike | Mapping[str, ArrayLike]
-
-
-class Game:
-    """A game f(x, y), minimized over x and maximized over y. Give `formula` or `quadratic`.
-
-    >>> Game(formula="x*y + a*x^2/2", parameters={"a": 0.5}).coordinates
-    ['x', 'y']
-    >>> Game(quadratic={"a": [1, 2], "lambda": 1}).coordinates
-    ['x1', 'x2', 'y1', 'y2']
-
-    `data` is a CSV file, which makes the formula one term of a mean over its rows.
-    """
-
-    def __init__(
-        self,
-        formula: str | None = None,
-        *,
-        parameters: Mapping[str, float] | None = None,
-        data: str | os.PathLike[str] | None = None,
-        standardize: bool = False,
-        decimal: str | None = None,
-        quadratic: Mapping[str, ArrayLike] | None = None,
-    ) -> None:
-        keys = _given(
-            formula=formula,
-            parameters=parameters,
-            data=data,
-            standardize=standardize,
-            decimal=decimal,
-            quadratic=quadratic,
-        )
-        self._section = GameSection.read(keys)
-        self._game = build_game(self._section, Path())
-
-    @property
-    def coordinates(self) -> list[str]:
-        """The names of z's entries: x's, then y's."""
-        return self._game.coordinates
-
-    @property
-    def dropped_rows(self) -> int:
-        """Rows of `data` that were left out, for lacking a value that the formula uses."""
-        return getattr(self._game, "dropped_rows", 0)
 
 
 class Experiment:
@@ -102,8 +61,8 @@ class Experiment:
     ) -> None:
         if not isinstance(game, Game):
             raise InputError("is not a Game; build one, as in Game('x*y')", "game")
-        keys = _given(noise=noise, start=start, eta=eta, steps=steps, methods=methods, paths=paths)
-        keys |= _given(substeps=substeps, models=models, increments=increments, records=records)
+        keys = given(noise=noise, start=start, eta=eta, steps=steps, methods=methods, paths=paths)
+        keys |= given(substeps=substeps, models=models, increments=increments, records=records)
         with located("seed"):
             seed = read_seed(seed)
         settings, built = Settings.read(keys), game._game
@@ -120,9 +79,9 @@ class Experiment:
         """The moments, as in the workflow's files. A run over two seconds shows its progress."""
         from tqdm import tqdm
 
-        from ._engine.simulate import simulate
-        from ._pipeline.cost import seconds_per_path
-        from ._results.moments import moments_of
+        from .._engine.simulate import simulate
+        from .._pipeline.cost import seconds_per_path
+        from .._results.moments import moments_of
 
         experiment, sums = self._experiment, {}
         costs = np.array([seconds_per_path(experiment, *run) for run in experiment.runs])
@@ -186,8 +145,8 @@ class Experiment:
 
     def advise(self) -> dict[str, Any]:
         """What `minimax-sdes advise --json` prints for this experiment, with ρⱽ, ρᴴ and ρ*."""
-        from ._files import finite_or_none
-        from ._theory.advice import advise
+        from .._files import finite_or_none
+        from .._theory.advice import advise
 
         return finite_or_none(advise(self._experiment))
 
@@ -202,17 +161,5 @@ class Experiment:
             return z, values.between(0, values.MAX_MAGNITUDE)(time)
 
 
-def open_moments(path: str | os.PathLike[str]) -> "xarray.Dataset":
-    """A file of `moments/`, from this release or any earlier one, loaded whole into memory."""
-    try:
-        return netcdf.read(Path(path)).to_xarray()
-    except JobError as error:
-        raise InputError(str(error)) from None
-
-
 def _advance(bar: Any, weight: float, share: float) -> None:
     bar.update(weight * share)
-
-
-def _given(**keys: Any) -> dict[str, Any]:
-    return {key: value for key, value in keys.items() if value is not None}

@@ -6,13 +6,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..._problem.experiment import Experiment
+from ..._checks.exact import ORDER_MARGIN, fitted_order
+from ..._checks.verdicts import ROUNDING, Correction, Evidence, entry, relative_error
+from ..._problem.experiment import Setup
 from ..._problem.games import Array
 from ..._results.netcdf import Contents
-from ..exact import ORDER_MARGIN, fitted_order
-from ..verdicts import ROUNDING, Correction, Evidence, entry, relative_error
 
-Simulated = tuple[Experiment, Contents]
+Simulated = tuple[Setup, Contents]
 Outcome = Evidence | Correction
 Evaluate = TypeVar("Evaluate", bound=Callable[..., Outcome])
 

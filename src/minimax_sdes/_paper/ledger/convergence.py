@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 import sympy
 
+from ..._checks.fit import quantile, run_values
+from ..._checks.verdicts import Correction, Evidence, all_of, undecided
 from ..._problem.experiment import Series
 from ..._problem.games import DenseGame
 from ..._problem.noise import Additive
@@ -12,8 +14,6 @@ from ..._theory import coefficients
 from ..._theory.dynamics import Dynamics
 from ..._theory.law import normal_quadrature
 from ..._theory.sampled import sampled_step
-from ..fit import quantile, run_values
-from ..verdicts import Correction, Evidence, all_of, undecided
 from .cases import (
     ETA,
     INDEPENDENT_SHGD,

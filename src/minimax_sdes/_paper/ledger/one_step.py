@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 import sympy
 
+from ..._checks.verdicts import Correction, Evidence, all_of
 from ..._methods import METHODS
 from ..._problem.experiment import Series
 from ..._problem.games import Array
@@ -13,7 +14,6 @@ from ..._problem.noise import Additive, Minibatch
 from ..._theory.law import normal_quadrature
 from ..._theory.sampled import sampled_step
 from ..._theory.symbolic import symbolic_oracle
-from ..verdicts import Correction, Evidence, all_of
 from .cases import INDEPENDENT_SHGD, SGDA, SHGD, experiment_on, formula_game, quadratic, seg
 from .claim import claim, equal, of_order
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._problem.experiment import Experiment, Series
+from ..._problem.experiment import Series, Setup
 from ..._problem.formula_game import FormulaGame
-from ..._problem.games import Array, DiagonalGame, Game
+from ..._problem.games import Array, BaseGame, DiagonalGame
 from ..._problem.noise import Additive, Multiplicative, Noise
 from ..._theory.dynamics import Dynamics, Moments
 from ..._theory.stability import Stability
@@ -23,11 +23,9 @@ MINIMIZER = 1e-6
 
 
 def experiment_on(
-    game: Game, noise: Noise, series: Series, start: Any = 1.0, eta: float = ETA
-) -> Experiment:
-    return Experiment(
-        "claim", game, noise, np.full(game.dimension, start, float), eta, 1, (series,)
-    )
+    game: BaseGame, noise: Noise, series: Series, start: Any = 1.0, eta: float = ETA
+) -> Setup:
+    return Setup("claim", game, noise, np.full(game.dimension, start, float), eta, 1, (series,))
 
 
 def quadratic(

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from ..fit import POOR_FIT, Estimate, fit_of, pairs_to_compare
-from ..verdicts import Evidence, all_of
+from ..._checks.fit import POOR_FIT, Estimate, fit_of, pairs_to_compare
+from ..._checks.verdicts import Evidence, all_of
 from .claim import Simulated, claim
 
 _DISTANCE = (

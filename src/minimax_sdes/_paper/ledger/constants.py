@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._problem.experiment import Experiment, Series
-from ..._problem.games import Array, Game
+from ..._problem.experiment import Series, Setup
+from ..._problem.games import Array, BaseGame
 from ..._problem.noise import Additive
 from ..._theory.coefficients import covariance
 
@@ -30,20 +30,20 @@ class Constants:
         return self.start * np.exp(-2 * rate * times) - floor * np.expm1(-2 * rate * times)
 
 
-def hamiltonian(game: Game, z: Array) -> Array:
+def hamiltonian(game: BaseGame, z: Array) -> Array:
     return np.sum(game.field(z) ** 2, axis=0) / 2
 
 
-def noise_size(experiment: Experiment, point: Array) -> float:
+def noise_size(experiment: Setup, point: Array) -> float:
     """The paper's v at a point, for the experiment's one series."""
     return float(np.trace(covariance(experiment, experiment.series[0], point)) / experiment.eta)
 
 
-def variance_over_hamiltonian(experiment: Experiment, point: Array) -> float:
+def variance_over_hamiltonian(experiment: Setup, point: Array) -> float:
     return noise_size(experiment, point) / hamiltonian(experiment.game, point[:, None])[0]
 
 
-def constants_of(experiment: Experiment, series: Series) -> Constants:
+def constants_of(experiment: Setup, series: Series) -> Constants:
     """A game that is not quadratic must have two coordinates, and be quadratic outside |z| < 8."""
     game, noise = experiment.game, experiment.noise
     assert isinstance(noise, Additive)

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from ..._checks.exact import ORDER_MARGIN, fitted_order
+from ..._checks.verdicts import Evidence, all_of
 from ..._results.netcdf import Contents
-from ..exact import ORDER_MARGIN, fitted_order
-from ..verdicts import Evidence, all_of
 from . import orders
 from .claim import Simulated, claim
 

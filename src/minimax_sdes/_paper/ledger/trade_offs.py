@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 
+from ..._checks.verdicts import Correction, Evidence, all_of
 from ..._problem.games import Array
-from ..verdicts import Correction, Evidence, all_of
 from .cases import (
     MINIMIZER,
     SGDA,

@@ -1,0 +1,130 @@
+"""From text to a tree, by recursive descent."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Mapping
+from typing import NoReturn
+
+from .._errors import InputError, quoted, suggestion
+from .tree import Call, Chain, Name, Number, Tree
+
+MAX_LENGTH = 50_000
+MAX_NESTING = 32
+TWO_OR_MORE = -1
+"""In place of a function's number of arguments."""
+
+_DIGITS = r"[0-9]+(?:_[0-9]+)*"
+_TOKEN = re.compile(
+    rf"(?P<number>(?:{_DIGITS}\.?(?:{_DIGITS})?|\.{_DIGITS})(?:[eE][-+]?[0-9]+)?)"
+    r"|(?P<name>[^\W\d]\w*)|(?P<operator>\*\*|[-+*/^(),])|(?P<other>\S)"
+)
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "·": "*", "×": "*"})
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
+_LOWERED = str.maketrans(_RAISED, "0123456789-")
+
+
+def parse(text: str, functions: Mapping[str, int]) -> Tree:
+    """`functions` gives the number of arguments of each function that may be called.
+
+    A name is a function only before a bracket, so a parameter may be called `max` or `sign`.
+    """
+    if len(text) > MAX_LENGTH:
+        raise InputError(f"is longer than {MAX_LENGTH:,} characters; shorten it or use matrices")
+    text = re.sub(f"[{_RAISED}]+", lambda run: f"^({run[0].translate(_LOWERED)})", text)
+    return _Parser(unicodedata.normalize("NFC", text).translate(_TYPOGRAPHY), functions).whole()
+
+
+class _Parser:
+    def __init__(self, text: str, functions: Mapping[str, int]) -> None:
+        self.text, self.functions = text, functions
+        self.tokens = list(_TOKEN.finditer(text))
+        self.position = 0
+        self.depth = 0
+
+    def whole(self) -> Tree:
+        tree = self.sum()
+        if self.peek():
+            self.refuse(f"unexpected {quoted(self.peek())}; put one of + - * / ^ between terms")
+        return tree
+
+    def peek(self) -> str:
+        return self.tokens[self.position].group() if self.position < len(self.tokens) else ""
+
+    def take(self, *operators: str) -> str:
+        token = self.peek()
+        if token not in operators:
+            return ""
+        self.position += 1
+        return token
+
+    def refuse(self, problem: str) -> NoReturn:
+        ended = self.position >= len(self.tokens)
+        at = len(self.text) if ended else self.tokens[self.position].start()
+        raise InputError(f"{problem} (near {quoted(self.text[max(0, at - 15) : at + 15])})")
+
+    def chain(self, operand: Callable[[], Tree], *operators: str) -> Tree:
+        first, rest = operand(), []
+        while operator := self.take(*operators):
+            rest.append((operator, operand()))
+        return Chain(first, tuple(rest)) if rest else first
+
+    def sum(self) -> Tree:
+        return self.chain(self.product, "+", "-")
+
+    def product(self) -> Tree:
+        return self.chain(self.signed, "*", "/")
+
+    def signed(self) -> Tree:
+        self.depth += 1
+        if self.depth > MAX_NESTING:
+            self.refuse(f"is nested more than {MAX_NESTING} deep; flatten it")
+        sign = self.take("+", "-")
+        value = self.signed() if sign else self.power()
+        self.depth -= 1
+        return Call("negative", (value,)) if sign == "-" else value
+
+    def power(self) -> Tree:
+        base = self.atom()
+        return Call("^", (base, self.signed())) if self.take("^", "**") else base
+
+    def atom(self) -> Tree:
+        token = self.peek()
+        if self.take("("):
+            inner = self.sum()
+            self.close()
+            return inner
+        kind = self.tokens[self.position].lastgroup if token else None
+        if kind not in ("number", "name"):
+            found = quoted(token) if token else "the end"
+            self.refuse(f"expected a number, a name or '(', but found {found}")
+        self.position += 1
+        if kind == "number":
+            if not math.isfinite(float(token)):
+                self.refuse("a constant is not a finite real number; correct it")
+            return Number(float(token))
+        if self.peek() == "(":
+            return self.call(token)
+        if token in self.functions and self.peek()[:1].isalnum():
+            self.refuse(f"{token} needs its argument in brackets, as in {token}(x)")
+        return Name(token)
+
+    def close(self) -> None:
+        if not self.take(")"):
+            self.refuse("expected ')' or one of + - * / ^")
+
+    def call(self, name: str) -> Tree:
+        if name not in self.functions:
+            mend = f"for a product write {name[:20]}*(…), or {suggestion(name, self.functions)}"
+            self.refuse(f"unknown function {quoted(name)}; {mend}")
+        self.take("(")
+        arguments = [self.sum()]
+        while self.take(","):
+            arguments.append(self.sum())
+        self.close()
+        wanted = self.functions[name]
+        if wanted == TWO_OR_MORE and len(arguments) < 2:
+            self.refuse(f"{name} compares two or more arguments; write {name}(a, b)")
+        if wanted not in (TWO_OR_MORE, len(arguments)):
+            self.refuse(f"{name} takes {wanted} argument(s), not {len(arguments)}; correct it")
+        return Call(name, tuple(arguments))
