@@ -13,7 +13,7 @@ dependencies:
   - latex2mathml>=3.77
   - matplotlib>=3.9
   - mpmath>=1.3
-  - nbconvert>=7.16
+  - nbconvert>=7.16.5
   - nbformat>=5.10
   - netcdf4>=1.7
   - numba>=0.61
@@ -24,6 +24,7 @@ dependencies:
   - scipy>=1.14
   - snakemake>=9.27,<10
   - sympy>=1.13
+  - threadpoolctl>=3.5
   - tqdm>=4.66
   - xarray>=2025.1
   - pip

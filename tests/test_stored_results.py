@@ -1,14 +1,17 @@
 """Files written by earlier releases must open whole. Never regenerate the samples in `stored`."""
 
+import fcntl
 import shutil
 
 import netCDF4
 import numpy as np
 import pytest
+import xarray
 from helpers import ROOT, Z
 
 from minimax_sdes import InputError, open_moments
 from minimax_sdes._inputs.study import load_study
+from minimax_sdes._results import netcdf
 from minimax_sdes._results.shards import read_shard
 
 VERSION_1 = ROOT / "tests" / "stored" / "version_1"
@@ -48,3 +51,48 @@ def test_a_newer_format_or_another_file_is_refused(tmp_path):
         open_moments(path)
     with pytest.raises(InputError, match="not a whole netCDF file"):
         open_moments(VERSION_1 / "study.yaml")
+
+
+@pytest.mark.parametrize("file_format", ["NETCDF4", "NETCDF3_64BIT"])
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda moments: moments,
+        lambda moments: moments.sel(model="sde"),
+        lambda moments: moments.sel(series=0, step=4, coord="x")[["mean"]],
+        lambda moments: moments.assign(positive=moments["mean"] > 0),
+    ],
+    ids=["whole", "one model", "one point", "a new variable"],
+)
+def test_files_saved_again_by_xarray_open_as_saved(tmp_path, change, file_format):
+    saved = change(open_moments(VERSION_1 / "stored.nc"))
+    saved.to_netcdf(tmp_path / "again.nc", format=file_format)
+    reopened = open_moments(tmp_path / "again.nc")
+    xarray.testing.assert_identical(reopened, saved)
+    reopened.to_netcdf(tmp_path / "once more.nc")
+
+
+def test_a_variables_attributes_reach_xarray(tmp_path):
+    contents = netcdf.Contents({"format_version": 2})
+    contents.add("step", "step", [0, 1], units="1")
+    contents.put("sq_norm", "step", (1,), 2.0)
+    contents.describe("sq_norm", "E‖z‖²")
+    netcdf.write(tmp_path / "one.nc", contents)
+    for dataset in (open_moments(tmp_path / "one.nc"), xarray.load_dataset(tmp_path / "one.nc")):
+        assert dataset["sq_norm"].attrs == {"long_name": "E‖z‖²"}
+        assert dataset["step"].attrs == {"units": "1"}
+
+
+def test_reading_needs_no_lock(tmp_path):
+    path = tmp_path / "stored.nc"
+    shutil.copy(VERSION_1 / "stored.nc", path)
+    with path.open() as held:
+        fcntl.flock(held, fcntl.LOCK_EX)
+        assert open_moments(path).attrs["paths"] == 512
+
+
+@pytest.mark.parametrize("size", [0, 4, 100, 5000, -1])
+def test_a_file_cut_short_is_refused(tmp_path, size):
+    (tmp_path / "cut.nc").write_bytes((VERSION_1 / "stored.nc").read_bytes()[:size])
+    with pytest.raises(InputError, match="not a whole netCDF file"):
+        open_moments(tmp_path / "cut.nc")

@@ -10,8 +10,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-FORMAT_VERSION = 1
-"""Carried by every stored result. A new version needs a migration from each older one."""
+FORMAT_VERSION = 2
+"""Carried by every stored result. Files of every older version must still open whole."""
 
 
 def package_versions() -> dict[str, str]:

@@ -1,0 +1,29 @@
+"""Holding the numerical libraries to one thread, so that `cores` means what it says."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+"""The environment in which libraries start no threads of their own."""
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """Linear algebra inside uses one thread, so its rounding does not depend on the machine's size.
+
+    The limit is the whole process's: enter it once, around any pool of threads.
+    """
+    # Compiled kernels call SciPy's own copy of BLAS, and only a loaded library can be limited.
+    import scipy.linalg.cython_blas  # noqa: F401
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(limits=1):
+        yield
+
+
+def available_cores() -> int:
+    """Those that this process may use, which on a shared machine are fewer than it has."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
