@@ -1,8 +1,30 @@
 """The errors that reach users as a message, without a traceback."""
 
 import difflib
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+
+_MAX_LISTED = 20
+_LONG_WORD = 7
+"""From this length on, names of different functions or methods differ by more than a letter."""
+
+_OTHER_NAMES = {
+    "arctan": "atan",
+    "expit": "sigmoid",
+    "logistic": "sigmoid",
+    "fabs": "abs",
+    "sgn": "sign",
+    "maximum": "max",
+    "minimum": "min",
+    "gda": "sgda",
+    "eg": "seg",
+    "extragradient": "seg",
+    "hgd": "shgd",
+    "ogda": "optimistic",
+    "heavyball": "momentum",
+    "sag": "",  # A method of its own, and no slip for `sga`.
+}
 
 
 class InputError(ValueError):
@@ -37,10 +59,42 @@ def quoted(value: object) -> str:
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
-    """The nearest valid word, or else the list of them."""
+    """The nearest valid key, column or file, or else the list of them."""
     known = list(choices)
     folded = {choice.casefold(): choice for choice in reversed(known)}
     close = difflib.get_close_matches(word[:100].casefold(), folded, n=1)
-    if close:
-        return f"did you mean {folded[close[0]]!r}?"
-    return "use one of: " + ", ".join(known[:20]) + (", ..." if len(known) > 20 else "")
+    return f"did you mean {folded[close[0]]!r}?" if close else _listed(known, _MAX_LISTED)
+
+
+def spelling_hint(word: str, choices: Iterable[str]) -> str:
+    """The valid function or method that `word` is another spelling of, or else the list of them.
+
+    Nearness will not do here: `cosh` is one letter from `cos`, and `ogda` from `sgda`.
+    """
+    known, typed = list(choices), _letters(word[:100])
+    meant = _OTHER_NAMES.get(typed, typed)
+    same = [choice for choice in known if _letters(choice) in (typed, _letters(meant))]
+    same += [choice for choice in known if _is_slip(meant, _letters(choice))]
+    return f"did you mean {same[0]!r}?" if same else _listed(known, 2 * _MAX_LISTED)
+
+
+def _letters(word: str) -> str:
+    return re.sub(r"[-_ ]", "", word.casefold())
+
+
+def _is_slip(typed: str, word: str) -> bool:
+    """Two neighbouring letters swapped, or one letter wrong in a long word."""
+    swaps = (word[:i] + word[i + 1] + word[i] + word[i + 2 :] for i in range(len(word) - 1))
+    if typed in swaps:
+        return True
+    if len(word) < _LONG_WORD or not (typed + word).isalpha():
+        return False
+    # A letter before or after a whole name makes a variant, as in `nadam` and `adamw`.
+    if word in typed:
+        return False
+    shortened = [{one[:i] + one[i + 1 :] for i in range(len(one) + 1)} for one in (typed, word)]
+    return not shortened[0].isdisjoint(shortened[1])
+
+
+def _listed(known: list[str], most: int) -> str:
+    return "use one of: " + ", ".join(known[:most]) + (", ..." if len(known) > most else "")

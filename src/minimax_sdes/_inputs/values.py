@@ -5,21 +5,31 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from .._errors import InputError, located, quoted, suggestion
+from .._errors import InputError, located, quoted, spelling_hint
+from .constants import constant
+from .labels import by_label, in_order, is_coordinate
 
 MAX_MAGNITUDE = 1e30
+_ROUNDING = 1e-15
+"""A few units in the last place: 0.3/0.1 is 2.9999999999999996, and means 3."""
 
 Numbers = float | list[float]
 
 
 def plain(value: Any) -> Any:
-    """NumPy's arrays and scalars, and tuples, as Python's lists and numbers."""
-    if hasattr(value, "tolist"):
-        return value.tolist()
+    """The objects of NumPy, pandas and xarray, and tuples, as Python's lists and numbers.
+
+    A vector that is labelled by coordinates becomes a mapping.
+    """
+    if (named := by_label(value)) and any(map(is_coordinate, named)):
+        return named
+    if hasattr(array := in_order(value), "tolist"):
+        return array.tolist()
     return list(value) if isinstance(value, tuple | range) else value
 
 
 def number(value: Any) -> float:
+    """A number, or a constant expression such as 0.055*0.5."""
     value = plain(value)
     if value is None:
         raise InputError("has no value; give a number")
@@ -28,22 +38,29 @@ def number(value: Any) -> float:
     try:
         if isinstance(value, bool):
             raise TypeError
-        if isinstance(value, str):
-            top, slash, bottom = value.replace("−", "-").partition("/")
-            result = float(top) / float(bottom) if slash else float(top)
-        else:
-            result = float(value)
+        result = float(value)
     except (TypeError, ValueError, ArithmeticError):
-        comma = isinstance(value, str) and re.fullmatch(r"[-+\d., eE]*,[-+\d., eE]*", value)
-        mend = (
-            "a comma is ambiguous: write decimals as 0.5, thousands as 10_000 and lists as [1, 2]"
-            if comma
-            else "write one such as 0.01, 1e-3 or 1/3"
-        )
-        raise InputError(f"{quoted(value)} is not a finite number; {mend}") from None
+        result = _expression(value)
     if not math.isfinite(result) or abs(result) > MAX_MAGNITUDE:
         raise InputError(f"{quoted(value)} is not a finite number within ±1e30; give one")
     return result + 0.0  # Turns −0.0 into 0.0, so that both name the same series.
+
+
+def _expression(value: Any) -> float:
+    mend = "write one such as 0.01, 1e-3, 1/3 or 0.5*sqrt(2)"
+    written = value if isinstance(value, str) else ""
+    if re.fullmatch(r"[-+−\d., eE]*", written) and "," in written:
+        mend = "a comma is ambiguous: write decimals as 0.5, thousands as 10_000, lists as [1, 2]"
+    elif re.fullmatch(r"\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{4}", written):
+        mend = f"it looks like a date; {mend}"
+    else:
+        try:
+            return constant(written)
+        except InputError as error:
+            # The parser's own message helps only where an expression was meant.
+            if re.search(r"[*^(]", written):
+                mend = str(error)
+    raise InputError(f"{quoted(value)} is not a finite number; {mend}")
 
 
 def between(low: float, high: float) -> Callable[[Any], float]:
@@ -62,29 +79,33 @@ def whole(low: int, high: int) -> Callable[[Any], int]:
             raise InputError(f"{text} is ambiguous; write a whole number as 1000 or 1_000")
         # Long integers, such as seeds, would lose digits in a float.
         result = int(text) if re.fullmatch(r"[0-9]{1,40}", text) else number(value)
-        if result != int(result) or not low <= result <= high:
+        nearest = round(result)
+        if not math.isclose(result, nearest, rel_tol=_ROUNDING) or not low <= nearest <= high:
             raise InputError(f"{quoted(value)} is not a whole number from {low:,} to {high:,}")
-        return int(result)
+        return nearest
 
     return read
 
 
 def choice(options: Iterable[str]) -> Callable[[Any], str]:
     def read(value: Any) -> str:
+        value = plain(value)
         word = value.strip().casefold() if isinstance(value, str) else quoted(value)
         if word not in options:
-            raise InputError(f"unknown value {quoted(value)}; {suggestion(word, options)}")
+            raise InputError(f"unknown value {quoted(value)}; {spelling_hint(word, options)}")
         return word
 
     return read
 
 
 def flag(value: Any) -> bool:
+    value = plain(value)
     word = str(value) if isinstance(value, bool) else value
     return choice(("true", "false", "yes", "no", "on", "off"))(word) in ("true", "yes", "on")
 
 
 def text(value: Any) -> str:
+    value = plain(value)
     if not isinstance(value, str) or not value.strip() or "\0" in value:
         raise InputError(f"{quoted(value)} is not text; write it after the colon")
     return value.strip()
@@ -112,6 +133,7 @@ def mapping_of(read: Callable[[Any], Any]) -> Callable[[Any], dict[str, Any]]:
     def read_all(value: Any) -> dict[str, Any]:
         if value is None:
             return {}
+        value = by_label(value) or value
         if not isinstance(value, Mapping):
             raise InputError(f"{quoted(value)} is not a mapping; write it as {{name: value}}")
         results = {}
@@ -124,15 +146,17 @@ def mapping_of(read: Callable[[Any], Any]) -> Callable[[Any], dict[str, Any]]:
 
 
 def numbers(value: Any) -> Numbers:
-    return list_of(number)(value) if isinstance(plain(value), list) else number(value)
+    value = plain(in_order(value))
+    return list_of(number)(value) if isinstance(value, list) else number(value)
 
 
 def by_coordinate(value: Any) -> Numbers | dict[str, Numbers]:
+    value = plain(value)
     return mapping_of(numbers)(value) if isinstance(value, Mapping) else numbers(value)
 
 
 def matrix(value: Any) -> list[list[float]]:
-    rows = list_of(list_of(number))(value)
+    rows = list_of(list_of(number))(in_order(value))
     if len({len(row) for row in rows}) > 1:
         raise InputError("its rows differ in length; give each row the same number of entries")
     return rows

@@ -21,7 +21,7 @@ _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int
 def parse_yaml(text: str) -> Any:
     loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
     try:
-        return _Builder(yaml.parse(text, loader)).document()
+        return _Builder(text, yaml.parse(text, loader)).document()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
         tabbed = "\t" in "".join(text.split("\n")[line : line + 1])
@@ -32,8 +32,8 @@ def parse_yaml(text: str) -> Any:
 
 
 class _Builder:
-    def __init__(self, events: Iterator[Any]) -> None:
-        self.events = events
+    def __init__(self, text: str, events: Iterator[Any]) -> None:
+        self.text, self.events = text, events
         self.anchors: dict[str, tuple[Any, int]] = {}
         self.values = self.aliases = 0
 
@@ -62,6 +62,7 @@ class _Builder:
         if isinstance(event, yaml.ScalarEvent):
             empty = not event.style and event.value in ("", "~", "null")
             value = None if empty else event.value.strip()
+            self.refuse_split_call(event)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = self.sequence(event, depth)
         else:
@@ -69,6 +70,13 @@ class _Builder:
         if event.anchor:
             self.anchors[event.anchor] = (value, self.values - before)
         return value
+
+    def refuse_split_call(self, event: Any) -> None:
+        """Inside [ ] or { }, YAML ends a value at the comma of max(a, b)."""
+        is_cut = self.text[event.end_mark.index : event.end_mark.index + 1] == ","
+        if is_cut and not event.style and event.value.count("(") > event.value.count(")"):
+            problem = f"{quoted(event.value)} ends at a comma, with a bracket open"
+            raise self.error(event, f"{problem}; put the whole formula in quotes")
 
     def children(self) -> Iterator[Any]:
         while not isinstance(event := next(self.events), yaml.CollectionEndEvent):

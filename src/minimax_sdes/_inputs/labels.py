@@ -1,0 +1,76 @@
+"""The labels on objects of pandas and xarray, honoured without importing either."""
+
+import re
+from typing import Any
+
+from .._errors import InputError, quoted
+
+_COORDINATE = re.compile(r"([xy])([0-9]{0,9})")
+
+
+def is_coordinate(label: Any) -> bool:
+    return isinstance(label, str) and bool(_COORDINATE.fullmatch(label))
+
+
+def by_label(value: Any) -> dict[str, Any] | None:
+    """A Series or DataArray whose one axis is labelled with text, as a mapping."""
+    axes = _axes(value)
+    if axes is None or len(axes) != 1 or not all(isinstance(label, str) for label in axes[0]):
+        return None
+    (labels,) = axes
+    if len(set(labels)) == len(labels):
+        return dict(zip(labels, value.to_numpy().tolist(), strict=True))
+    _refuse_repeated_coordinates(labels)
+    return None
+
+
+def in_order(value: Any) -> Any:
+    """A labelled array as NumPy's, with x1, x2… before y1, y2…. Anything else stays as it is."""
+    axes = _axes(value)
+    return value if axes is None else arranged(value.to_numpy(), axes)
+
+
+def arranged(array: Any, axes: list[list[Any]]) -> Any:
+    """`array` in the order of the coordinates. `axes` has the labels along each of its axes."""
+    if [_players(labels) for labels in axes[-2:]] == [{"y"}, {"x"}]:
+        raise InputError("has y's in its rows and x's in its columns; transpose it")
+    ordered = [_sorted(labels) for labels in axes]
+    # A square table that lists the same names twice must list them in one order.
+    if len(axes) == 2 and _have_the_same_names(*axes):
+        ordered[1] = ordered[0]
+    for axis, (labels, wanted) in enumerate(zip(axes, ordered, strict=True)):
+        if labels != wanted:
+            position = {label: index for index, label in enumerate(labels)}
+            array = array.take([position[label] for label in wanted], axis)
+    return array
+
+
+def _axes(value: Any) -> list[list[Any]] | None:
+    if not hasattr(value, "to_numpy"):
+        return None
+    if hasattr(value, "dims"):
+        return [value[dimension].to_numpy().tolist() for dimension in value.dims]
+    return [list(axis) for axis in getattr(value, "axes", ())]
+
+
+def _have_the_same_names(rows: list[Any], columns: list[Any]) -> bool:
+    return set(rows) == set(columns) and len(rows) == len(columns) == len(set(rows))
+
+
+def _players(labels: list[Any]) -> set[str]:
+    return {label[0] for label in labels} if all(map(is_coordinate, labels)) else set()
+
+
+def _sorted(labels: list[Any]) -> list[Any]:
+    if not _players(labels):
+        return labels
+    _refuse_repeated_coordinates(labels)
+    return sorted(labels, key=lambda label: (label[0], int(label[1:] or 0)))
+
+
+def _refuse_repeated_coordinates(labels: list[Any]) -> None:
+    seen = set()
+    for label in filter(is_coordinate, labels):
+        if label in seen:
+            raise InputError(f"has the label {quoted(label)} twice; give each coordinate once")
+        seen.add(label)
