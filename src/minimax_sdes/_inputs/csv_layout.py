@@ -116,13 +116,18 @@ def _are_named(
     if is_quoted or not any(map(NUMBER_LIKE.fullmatch, firsts)):
         return True
     # What is left is a number, which may be the first part of 1,5 or of 1 500.
-    counts = [[str(start + index) for index in range(len(rows))] for start in (0, 1)]
-    if len(rows) < 2 or firsts not in counts:
+    if not counts_rows(firsts):
         return False
     if delimiter == "," and len(rows[0]) == 2 and not decimal:
         problem = f"{lines[0]!r} may be a number with a decimal comma, or a row name and a value"
         raise InputError(f"{problem}; add `decimal: comma` or `decimal: point` beside `data`")
     return not (delimiter == "," and decimal == "comma")
+
+
+def counts_rows(cells: list[str]) -> bool:
+    """From 1 as in R, or from 0 as in pandas."""
+    counts = ([str(start + index) for index in range(len(cells))] for start in (0, 1))
+    return len(cells) > 1 and cells in counts
 
 
 def _is_all_quoted(row: list[str], line: str) -> bool:

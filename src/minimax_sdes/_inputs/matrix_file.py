@@ -9,7 +9,7 @@ import numpy as np
 from .._errors import InputError
 from .._problem.games import Array
 from .cells import MISSING, Cells, is_number
-from .csv_layout import first_lines
+from .csv_layout import counts_rows, first_lines
 from .csv_rows import SPACES, Row, Rows, cells_of, is_comment
 from .labels import arranged
 from .table import MAX_MEGABYTES
@@ -55,7 +55,7 @@ def _is_heading(line: str, delimiter: str) -> bool:
 
 
 def _is_meant_as_number(cell: str) -> bool:
-    return bool(re.fullmatch(r"[-+]?(nan|na|inf)|.*([*^]|sqrt\().*", cell.strip().lower()))
+    return bool(re.fullmatch(r"[-+]?(nan|n/?a|inf)|.*([*^]|sqrt\().*", cell.strip().lower()))
 
 
 def _without_empty_end(row: list[str]) -> list[str]:
@@ -68,9 +68,7 @@ def _stripped(rows: Rows) -> list[Row]:
 
 def _matrix(rows: list[Row], headings: list[str], delimiter: str, decimal: str) -> Array:
     width = len(rows[0][1])
-    has_corner = len(headings) >= width > 1 and not headings[0]
-    is_short = len(headings) == width - 1 > 1  # As R's write.table leaves out the corner.
-    labelled = int(has_corner or is_short or all(_is_label(row[0]) for _, row in rows))
+    labelled = int(_has_row_names([row[0] for _, row in rows], headings, width))
     _refuse_pandas_labels([row[labelled:] for _, row in rows])
     columns = [str(index + 1) for index in range(labelled, width)]
     texts = [cell for _, row in rows for cell in row[labelled:]]
@@ -81,6 +79,16 @@ def _matrix(rows: list[Row], headings: list[str], delimiter: str, decimal: str) 
     if len(column_names) < len(columns):
         column_names = columns
     return np.asarray(arranged(values, [row_names, column_names]))
+
+
+def _has_row_names(firsts: list[str], headings: list[str], width: int) -> bool:
+    """They are words, or they lie under an empty corner, or they count the rows under none."""
+    if all(map(_is_label, firsts)):
+        return True
+    named = sum(map(bool, headings))
+    if named != width - 1 or not named:
+        return False
+    return not headings[0] or counts_rows(firsts)
 
 
 def _is_label(cell: str) -> bool:

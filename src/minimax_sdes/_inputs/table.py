@@ -135,7 +135,8 @@ def _side_by_side(arrays: dict[str, Array]) -> Array:
 
 def _object_labels(candidates: list[Any], kept: Array, length: int) -> dict[int, str]:
     """By place among the kept rows. A mapping's unused entries may be anything at all."""
-    columns = [list(one) for one in candidates if np.iterable(one) and len(one) == length]
+    columns = [list(one) for one in candidates if isinstance(one, list) or np.ndim(one) == 1]
+    columns = [column for column in columns if len(column) == length]
     found = (
         summary_label(column[row] for column in columns if isinstance(column[row], str))
         for row in kept.tolist()

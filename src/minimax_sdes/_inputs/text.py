@@ -31,6 +31,8 @@ def read_text(path: Path, max_megabytes: int) -> str:
     # Text pasted from Markdown may still be in its fence.
     if text.startswith("```"):
         text = re.sub(r"(?m)^```\w*$", "", text)
+    # Excel's note of the separator would pass for a header.
+    text = re.sub(r'\A"?sep=."?\n', "\n", text)
     return unicodedata.normalize("NFC", text).replace("\xa0", " ").replace("\u202f", " ")
 
 
