@@ -174,7 +174,7 @@ def test_a_wrong_kernel_on_a_nonlinear_game(monkeypatch):
 
 
 def test_a_wrong_derivative(monkeypatch):
-    from minimax_sdes._problem.formula import softplus
+    from minimax_sdes._problem.functions import softplus
 
     monkeypatch.setattr(softplus, "fdiff", lambda self, argindex=1: self)
     assert failing(build("x*y + softplus(3*x)", ["sgda"], paths=8)) == {"derivatives"}

@@ -6,6 +6,7 @@ from functools import cache, reduce
 from typing import Any
 
 from .._errors import InputError, quoted, suggestion
+from .pasted import hint_for_name
 from .syntax import TWO_OR_MORE, parse
 from .tree import Tree, evaluate, names_in
 
@@ -41,10 +42,11 @@ def on_arrays() -> dict[str, Callable[..., Any]]:
 
 def read_formula(text: str, known: Sequence[str]) -> Tree:
     """A formula in the `known` names and pi."""
-    tree = parse(text, FUNCTIONS)
+    tree = parse(text, FUNCTIONS, known)
     for name in names_in(tree):
         if name not in known and name != "pi":
-            raise InputError(f"unknown name {quoted(name)}; {suggestion(name, [*known, 'pi'])}")
+            mend = hint_for_name(name) or suggestion(name, [*known, "pi"])
+            raise InputError(f"unknown name {quoted(name)}; {mend}")
     return tree
 
 
@@ -53,9 +55,9 @@ def value_of(text: str, names: Mapping[str, Any]) -> Any:
     import numpy as np
 
     with np.errstate(all="ignore"):
-        return evaluate(_parsed(text), {"pi": math.pi, **names}, on_arrays())
+        return evaluate(_parsed(text, tuple(names)), {"pi": math.pi, **names}, on_arrays())
 
 
 @cache
-def _parsed(text: str) -> Tree:
-    return parse(text, FUNCTIONS)
+def _parsed(text: str, known: tuple[str, ...]) -> Tree:
+    return parse(text, FUNCTIONS, known)

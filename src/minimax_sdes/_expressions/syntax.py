@@ -2,11 +2,11 @@
 
 import math
 import re
-import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import NoReturn
 
 from .._errors import InputError, quoted, suggestion
+from .pasted import hint_for_symbol, plain_name, plain_symbols
 from .tree import Call, Chain, Name, Number, Tree
 
 MAX_LENGTH = 50_000
@@ -19,25 +19,22 @@ _TOKEN = re.compile(
     rf"(?P<number>(?:{_DIGITS}\.?(?:{_DIGITS})?|\.{_DIGITS})(?:[eE][-+]?[0-9]+)?)"
     r"|(?P<name>[^\W\d]\w*)|(?P<operator>\*\*|[-+*/^(),])|(?P<other>\S)"
 )
-_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "·": "*", "×": "*"})
-_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
-_LOWERED = str.maketrans(_RAISED, "0123456789-")
 
 
-def parse(text: str, functions: Mapping[str, int]) -> Tree:
+def parse(text: str, functions: Mapping[str, int], known: Collection[str] = ()) -> Tree:
     """`functions` gives the number of arguments of each function that may be called.
 
     A name is a function only before a bracket, so a parameter may be called `max` or `sign`.
+    Pasted letters are matched to the `known` names.
     """
     if len(text) > MAX_LENGTH:
         raise InputError(f"is longer than {MAX_LENGTH:,} characters; shorten it or use matrices")
-    text = re.sub(f"[{_RAISED}]+", lambda run: f"^({run[0].translate(_LOWERED)})", text)
-    return _Parser(unicodedata.normalize("NFC", text).translate(_TYPOGRAPHY), functions).whole()
+    return _Parser(plain_symbols(text), functions, known).whole()
 
 
 class _Parser:
-    def __init__(self, text: str, functions: Mapping[str, int]) -> None:
-        self.text, self.functions = text, functions
+    def __init__(self, text: str, functions: Mapping[str, int], known: Collection[str]) -> None:
+        self.text, self.functions, self.known = text, functions, known
         self.tokens = list(_TOKEN.finditer(text))
         self.position = 0
         self.depth = 0
@@ -45,7 +42,9 @@ class _Parser:
     def whole(self) -> Tree:
         tree = self.sum()
         if self.peek():
-            self.refuse(f"unexpected {quoted(self.peek())}; put one of + - * / ^ between terms")
+            self.refuse_token(
+                f"unexpected {quoted(self.peek())}; put one of + - * / ^ between terms"
+            )
         return tree
 
     def peek(self) -> str:
@@ -62,6 +61,11 @@ class _Parser:
         ended = self.position >= len(self.tokens)
         at = len(self.text) if ended else self.tokens[self.position].start()
         raise InputError(f"{problem} (near {quoted(self.text[max(0, at - 15) : at + 15])})")
+
+    def refuse_token(self, problem: str) -> NoReturn:
+        """`problem` is said unless the next token has a hint of its own."""
+        hint = hint_for_symbol(self.peek())
+        self.refuse(f"unexpected {quoted(self.peek())}; {hint}" if hint else problem)
 
     def chain(self, operand: Callable[[], Tree], *operators: str) -> Tree:
         first, rest = operand(), []
@@ -97,21 +101,21 @@ class _Parser:
         kind = self.tokens[self.position].lastgroup if token else None
         if kind not in ("number", "name"):
             found = quoted(token) if token else "the end"
-            self.refuse(f"expected a number, a name or '(', but found {found}")
+            self.refuse_token(f"expected a number, a name or '(', but found {found}")
         self.position += 1
         if kind == "number":
             if not math.isfinite(float(token)):
                 self.refuse("a constant is not a finite real number; correct it")
             return Number(float(token))
         if self.peek() == "(":
-            return self.call(token)
+            return self.call(plain_name(token, self.functions))
         if token in self.functions and self.peek()[:1].isalnum():
             self.refuse(f"{token} needs its argument in brackets, as in {token}(x)")
-        return Name(token)
+        return Name(plain_name(token, self.known))
 
     def close(self) -> None:
         if not self.take(")"):
-            self.refuse("expected ')' or one of + - * / ^")
+            self.refuse_token("expected ')' or one of + - * / ^")
 
     def call(self, name: str) -> Tree:
         if name not in self.functions:

@@ -48,6 +48,33 @@ def differentiate(
     return Derivatives(tape.program([value]), tape.program(gradient), tape.program(product))
 
 
+@dataclass(frozen=True)
+class FieldDerivatives:
+    field: Program
+    jacobian: Program
+    jacobian_transposed: Program
+
+
+def differentiate_field(
+    expressions: Sequence[sympy.Expr],
+    variables: Sequence[str],
+    parameters: Sequence[str],
+    columns: Sequence[str],
+) -> FieldDerivatives:
+    renamed = {
+        sympy.Symbol(name): sympy.Symbol(f"{prefix}{index}")
+        for prefix, names in (("z", variables), ("k", parameters), ("r", columns))
+        for index, name in enumerate(names)
+    }
+    point, direction = (sympy.symbols(f"{letter}:{len(variables)}") for letter in "zv")
+    tape = _Tape(point)
+    field = [tape.name(expression.xreplace(renamed)) for expression in expressions]
+    paired = tape.name(sympy.Add(*(v * entry for v, entry in zip(direction, field, strict=True))))
+    transposed = tape.backward(paired, point)
+    product = tape.forward(field, dict(zip(point, direction, strict=True)))
+    return FieldDerivatives(*map(tape.program, (field, product, transposed)))
+
+
 class _Tape:
     """Statements that are each a polynomial in earlier names, or one function of them."""
 
@@ -128,7 +155,12 @@ _CALLS = {
     "cos": "np.cos({})",
     "exp": "np.exp({})",
     "log": "np.log({})",
-    "tanh": "np.tanh({})",
+    **{name: f"np.{name}({{}})" for name in ("tan", "sinh", "cosh", "tanh", "log1p", "sign")},
+    "atan": "np.arctan({})",
+    "absolute": "np.abs({})",
+    "relu": "np.maximum({}, 0.0)",
+    "maximum": "np.maximum({}, {})",
+    "minimum": "np.minimum({}, {})",
     "sigmoid": "(1.0 / (1.0 + np.exp(-{})))",
     "softplus": "np.logaddexp(0.0, {})",
 }
