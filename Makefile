@@ -6,8 +6,7 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: all test test-cluster bench
 
 all: .venv/installed
-	$(BIN)/snakemake --cores $(CORES) --scheduler greedy --keep-going --rerun-incomplete
-	@echo "Open results/report/index.html"
+	@$(BIN)/minimax-sdes reproduce --in-checkout --out results --cores $(CORES) $(if $(VERBOSE),--verbose)
 
 test: .venv/installed-test
 	$(BIN)/ruff check .

@@ -2,13 +2,13 @@
 
 import hashlib
 import math
-import sys
 
 from minimax_sdes._pipeline.plan import PLAN_VARIABLE, WORKFLOW, Shard
-from minimax_sdes._pipeline.snakefile import plan_for
+from minimax_sdes._pipeline.snakefile import guard_slurm, job_echo, job_starters, plan_for
 
 PLAN = plan_for(workflow.config_settings.configfiles, workflow.config_settings.config)
 RESULTS = PLAN.root
+guard_slurm()
 
 
 # Jobs on other machines parse this file again, and must find the same plan.

@@ -1,9 +1,10 @@
 """Execute one notebook, which draws its figure."""
 
+import os
 from typing import Any
 
 from minimax_sdes._display.notebook import execute
-from minimax_sdes._pipeline.jobs import run_job
+from minimax_sdes._pipeline.jobs import SERVERS_VARIABLE, python_command, run_job
 from minimax_sdes._pipeline.plan import Plan
 
 
@@ -18,6 +19,7 @@ def main(plan: Plan, name: str) -> None:
         plan.template(name),
         plan.root / "notebooks" / f"{name}.ipynb",
         parameters | plan.extras(name),
+        python_command(os.environ.get(SERVERS_VARIABLE), "kernel"),
     )
 
 

@@ -1,21 +1,29 @@
 """The `minimax-sdes` command. Imports are late, so that help and refusals are quick."""
 
 import argparse
+import importlib.util
 import io
 import json
-import os
 import shlex
+import shutil
+import signal
 import sys
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ._errors import InputError, JobError, located
+from ._threads import available_cores
 
 if TYPE_CHECKING:
     from ._inputs.study import Study
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+LOGIN_NODE_CORES = 2
+"""The default with --slurm, since a login node is shared with everyone on the cluster."""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -26,6 +34,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments.snakemake = words[split + 1 :]
     if arguments.snakemake and arguments.command is not _run:
         parser.error("arguments after -- go to Snakemake, which only `run` and `reproduce` start")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A terminal may lack Greek letters.
     try:
         return arguments.command(arguments)
     except (InputError, JobError, OSError) as error:
@@ -68,18 +78,25 @@ def _parser() -> argparse.ArgumentParser:
         one.add_argument("file", type=Path, metavar="FILE", help="a study, such as `init` writes")
     reproduce = command("reproduce", _run, "reproduce the paper's figures, and test its claims")
     reproduce.set_defaults(file=None)
+    # For `make`: Snakemake works in the folder above DIR, and shares plain `snakemake`'s records.
+    reproduce.add_argument("--in-checkout", action="store_true", help=argparse.SUPPRESS)
+    run.set_defaults(in_checkout=False)
     for one in (run, reproduce):
-        one.add_argument(
-            "--out", type=Path, required=True, metavar="DIR", help="the results folder"
-        )
-        one.add_argument(
-            "--paths", metavar="N", help="paths for every series, in place of the file's"
-        )
-        one.add_argument(
-            "--cores", metavar="N", default="all", help="local cores to use; default: all"
-        )
-        one.add_argument("--slurm", action="store_true", help="send the simulations to Slurm")
+        _add_workflow_flags(one)
     return parser
+
+
+def _add_workflow_flags(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--out", type=Path, required=True, metavar="DIR", help="the results folder")
+    add("--paths", metavar="N", help="paths for every series, in place of the file's")
+    add(
+        "--cores",
+        metavar="N",
+        help=f"local cores to use; default: all, or {LOGIN_NODE_CORES} with --slurm",
+    )
+    add("--slurm", action="store_true", help="send the simulations to Slurm")
+    add("--verbose", action="store_true", help="show Snakemake's own output, job by job")
 
 
 def _init(arguments: argparse.Namespace) -> int:
@@ -106,42 +123,90 @@ def _study(file: Path, overrides: dict[str, int]) -> "Study":
     for name, experiment in study.experiments.items():
         if dropped := getattr(experiment.game, "dropped_rows", 0):
             kept = experiment.game.rows
+            reason = "that lack a value, are commented out or hold totals"
             print(
-                f"{name}: dropped {dropped:,} row(s) with a missing value, kept {kept:,}",
+                f"{name}: dropped {dropped:,} row(s) {reason}, kept {kept:,}",
                 file=sys.stderr,
             )
     return study
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    from ._inputs.schema import read_paths
-    from ._inputs.values import whole
     from ._pipeline.plan import WORKFLOW
+    from ._pipeline.snakemake_process import Snakemake
 
-    with located("--paths"):
-        overrides = {} if arguments.paths is None else {"paths": read_paths(arguments.paths)}
-    with located("--cores"):
-        cores = _available_cores() if arguments.cores == "all" else whole(1, 10**6)(arguments.cores)
-    study = _study(arguments.file or WORKFLOW / "config.yaml", overrides)
+    if arguments.slurm:
+        _require_slurm()
+    is_local = not arguments.slurm and not arguments.snakemake
+    with (
+        _terminating_as_ctrl_c(),
+        Snakemake(verbose=arguments.verbose, is_local=is_local) as snakemake,
+    ):
+        cores = _cores(arguments)
+        study = _study(arguments.file or WORKFLOW / "config.yaml", _overrides(arguments))
 
-    from ._pipeline.freeze import Frozen
-    from ._pipeline.launch import launch
+        from ._pipeline.freeze import Frozen
+        from ._pipeline.launch import Options, launch
 
-    report = arguments.out / "report" / "index.html"
-    before = _modified(report)
-    status = launch(Frozen(study), arguments.out, cores, arguments.slurm, arguments.snakemake)
-    # After a failed job, or a dry run, the page there may be of other settings.
-    if _modified(report) not in (None, before) or (status == DONE and not arguments.snakemake):
+        out = arguments.out
+        folder = out.parent if arguments.in_checkout else out
+        options = Options(out, folder, cores, arguments.slurm, arguments.snakemake)
+        report = out / "report" / "index.html"
+        before = _modified(report)
+        status = launch(Frozen(study), options, snakemake)
+    # After a failed job, a dry run or a run for other targets, the page may be of other settings.
+    is_up_to_date = status == DONE and not arguments.snakemake and not snakemake.was_dry_run
+    if report.exists() and (_modified(report) != before or is_up_to_date):
         print(f"Report: {report}")
     return status if status in (DONE, BAD_INPUT) else FAILED
 
 
+def _overrides(arguments: argparse.Namespace) -> dict[str, int]:
+    from ._inputs.schema import read_paths
+
+    with located("--paths"):
+        return {} if arguments.paths is None else {"paths": read_paths(arguments.paths)}
+
+
+def _cores(arguments: argparse.Namespace) -> int:
+    from ._inputs.values import whole
+
+    if arguments.cores is None and arguments.slurm:
+        return min(LOGIN_NODE_CORES, available_cores())
+    if arguments.cores in (None, "all"):
+        return available_cores()
+    with located("--cores"):
+        return whole(1, 10**6)(arguments.cores)
+
+
+def _require_slurm() -> None:
+    if importlib.util.find_spec("snakemake_executor_plugin_slurm") is None:
+        raise InputError("needs the package's `slurm` extra; install it with [slurm]", "--slurm")
+    # Snakemake writes this path into each job's command without quotes.
+    if any(letter.isspace() for letter in sys.executable):
+        problem = f"cannot start {sys.executable!r} on the nodes, as its path has a space"
+        raise InputError(f"{problem}; install into a folder without one", "--slurm")
+    if shutil.which("sbatch") is None:
+        raise InputError("sbatch was not found; run this on a cluster's login node", "--slurm")
+
+
+@contextmanager
+def _terminating_as_ctrl_c() -> Iterator[None]:
+    """So `kill`, or a closed terminal, also cancels a cluster's jobs."""
+    is_main = threading.current_thread() is threading.main_thread()
+    endings = (signal.SIGTERM, signal.SIGHUP) if is_main else ()
+    unhandled = [ending for ending in endings if signal.getsignal(ending) == signal.SIG_DFL]
+    for ending in unhandled:
+        signal.signal(ending, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        for ending in unhandled:
+            signal.signal(ending, signal.SIG_DFL)
+
+
 def _modified(path: Path) -> int | None:
     return path.stat().st_mtime_ns if path.exists() else None
-
-
-def _available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _advise(arguments: argparse.Namespace) -> int:
@@ -155,8 +220,6 @@ def _advise(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print(json.dumps(finite_or_none(advice), indent=1))
         return DONE
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # A terminal may lack Greek letters.
     for name, one in advice.items():
         print(name, *(f"  {line}" for line in advice_lines(one)), "", sep="\n")
         if one["series"]:

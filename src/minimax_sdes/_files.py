@@ -1,4 +1,4 @@
-"""Writing files so that no reader sees half of one, and finding a place for caches."""
+"""Writing files so that no reader sees half of one, and finding places for caches and sockets."""
 
 import json
 import math
@@ -12,6 +12,9 @@ from typing import Any
 
 FORMAT_VERSION = 2
 """Carried by every stored result. Files of every older version must still open whole."""
+
+_MAX_SOCKET_FOLDER = 60
+"""A socket's path has room for about 100 bytes, and our own part of it takes up to 40."""
 
 
 def package_versions() -> dict[str, str]:
@@ -71,3 +74,12 @@ def cache_home() -> Path:
         if fallback.lstat().st_uid == os.getuid():
             return fallback
     return Path(tempfile.mkdtemp(prefix="minimax-sdes-"))
+
+
+@contextmanager
+def socket_folder() -> Iterator[Path]:
+    """A private folder for sockets, which cannot collide or be reached by others as ports can."""
+    is_short = len(os.fsencode(tempfile.gettempdir())) < _MAX_SOCKET_FOLDER
+    parent = None if is_short else "/tmp"
+    with tempfile.TemporaryDirectory(dir=parent, ignore_cleanup_errors=True) as folder:
+        yield Path(folder)

@@ -5,13 +5,15 @@ wildcard_constraints:
 
 
 # The plan's name changes with any setting, so it stays out of `params`: each rule names only what
-# its own results depend on. A bare `python` could be another interpreter.
-PYTHON, SCRIPTS, PLAN_FILE = sys.executable, str(WORKFLOW / "scripts"), str(PLAN.path)
+# its own results depend on.
+SCRIPTS, PLAN_FILE = str(WORKFLOW / "scripts"), str(PLAN.path)
+PYTHON, ECHO = job_starters(), job_echo()
 
 
-def job(script, arguments=""):
-    """The command of a job. Its messages go to its log, and to the terminal too."""
-    return f"{{PYTHON:q}} {{SCRIPTS:q}}/{script}.py {{PLAN_FILE:q}} {arguments} 2>&1 | tee {{log:q}}"
+def job(script, arguments="", kind="numbers"):
+    """The command of a job. Its messages go to its log, and to Snakemake's output too."""
+    start = f"{{PYTHON[{kind}]}} {{SCRIPTS:q}}/{script}.py {{PLAN_FILE:q}} {arguments}"
+    return start + " 2>&1 | tee {log:q} {ECHO}"
 
 
 def moments_of(experiments):

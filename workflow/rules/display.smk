@@ -35,7 +35,7 @@ for name in PLAN.notebooks:
             mem_mb=MOST_MEMORY,
             runtime=10,
         shell:
-            job("notebook", "{params.notebook:q}")
+            job("notebook", "{params.notebook:q}", kind="pages")
 
 
 rule report_page:
@@ -58,4 +58,4 @@ rule report_page:
         mem_mb=MOST_MEMORY,
         runtime=10,
     shell:
-        job("report")
+        job("report", kind="pages")

@@ -1,9 +1,9 @@
 """Executing a notebook with papermill, and rendering it as a page that needs no network."""
 
 import os
-import sys
-import tempfile
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -11,37 +11,23 @@ import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import KernelManager
+from latex2mathml.converter import convert
+from nbconvert import HTMLExporter
+from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 
 from .._errors import JobError
-from .._files import write_text
+from .._files import socket_folder, write_text
 from .pages import render
 
-_MAX_SOCKET_FOLDER = 60
 
+def execute(
+    template: Path, output: Path, parameters: dict[str, Any], python: Sequence[str]
+) -> None:
+    """Write the executed notebook to `output`, and its page beside it.
 
-class _ThisPython(KernelSpecManager):
-    """Always this interpreter, whatever kernels the user has installed."""
-
-    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
-        launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        return KernelSpec(argv=[*launch, "--HistoryManager.enabled=False"], language="python")
-
-
-def execute(template: Path, output: Path, parameters: dict[str, Any]) -> None:
-    """Write the executed notebook to `output`, and its page beside it."""
-    # Sockets in a private folder cannot collide as ports do, but their paths must be short.
-    parent = None if len(tempfile.gettempdir()) < _MAX_SOCKET_FOLDER else "/tmp"
-    with tempfile.TemporaryDirectory(dir=parent) as folder, ThreadPoolExecutor(1) as pool:
-        os.environ |= {"IPYTHONDIR": folder, "JUPYTER_RUNTIME_DIR": folder, "MPLBACKEND": "agg"}
-        manager = KernelManager(
-            kernel_spec_manager=_ThisPython(),
-            transport="ipc",
-            ip=f"{folder}/kernel",
-            connection_file=f"{folder}/kernel.json",
-            client_class="jupyter_client.asynchronous.AsyncKernelClient",
-        )
-        manager.start_kernel()
-        exporter = pool.submit(_exporter)  # Loads while the kernel works.
+    `python` is the command that starts the kernel's interpreter.
+    """
+    with _kernel(python) as manager:
         try:
             notebook = papermill.execute_notebook(
                 template, None, parameters, kernel_name="python3", progress_bar=False, km=manager
@@ -50,21 +36,66 @@ def execute(template: Path, output: Path, parameters: dict[str, Any]) -> None:
             raise JobError(
                 f"{output}: cell {error.exec_count}: {error.ename}: {error.evalue}"
             ) from None
+    notebook.metadata.papermill["input_path"] = template.name
+    write_text(output, nbformat.writes(notebook))
+    write_text(output.with_suffix(".html"), page_of(notebook, output.stem))
+
+
+class _OneKernel(KernelSpecManager):
+    """Always our own interpreter, whatever kernels the user has installed."""
+
+    python: Sequence[str]
+
+    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
+        launch = [*self.python, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        return KernelSpec(argv=[*launch, "--HistoryManager.enabled=False"], language="python")
+
+
+@contextmanager
+def _kernel(python: Sequence[str]) -> Iterator[KernelManager]:
+    kernels = _OneKernel()
+    kernels.python = python
+    with socket_folder() as folder:
+        os.environ |= {"IPYTHONDIR": str(folder), "JUPYTER_RUNTIME_DIR": str(folder)}
+        manager = KernelManager(
+            kernel_spec_manager=kernels,
+            transport="ipc",
+            ip=f"{folder}/kernel",
+            connection_file=f"{folder}/kernel.json",
+            client_class="jupyter_client.asynchronous.AsyncKernelClient",
+        )
+        manager.start_kernel()
+        try:
+            yield manager
         finally:
             manager.shutdown_kernel(now=True)
-        notebook.metadata.papermill["input_path"] = template.name
-        body, _ = exporter.result().from_notebook_node(notebook)
-    write_text(output, nbformat.writes(notebook))
-    write_text(output.with_suffix(".html"), render("notebook.html", title=output.stem, body=body))
 
 
-def _exporter() -> Any:
-    from nbconvert import HTMLExporter
+def page_of(notebook: nbformat.NotebookNode, title: str) -> str:
+    body, _ = _exporter().from_notebook_node(notebook)
+    return render("notebook.html", title=title, body=body)
 
-    # The other templates fetch MathJax and require.js.
+
+class _MathMLRenderer(IPythonRenderer):
+    """Browsers typeset MathML by themselves, where LaTeX would need a script from the network."""
+
+    def block_math(self, body: str) -> str:
+        return convert(body, display="block")
+
+    def inline_math(self, body: str) -> str:
+        return convert(body)
+
+
+def _markdown(source: str) -> str:
+    renderer = _MathMLRenderer(escape=False, exclude_anchor_links=True)
+    return MarkdownWithMath(renderer=renderer).render(source)
+
+
+@cache
+def _exporter() -> HTMLExporter:
     return HTMLExporter(
-        template_name="basic",
+        template_name="basic",  # The others fetch MathJax and require.js.
+        filters={"markdown2html": _markdown},
         exclude_input_prompt=True,
         exclude_output_prompt=True,
-        exclude_anchor_links=True,
     )

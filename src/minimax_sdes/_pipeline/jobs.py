@@ -1,4 +1,4 @@
-"""What every job's script shares: its arguments, its plan, and how it ends."""
+"""What every job's script shares: how it starts, its arguments, its plan, and how it ends."""
 
 import os
 import sys
@@ -7,7 +7,24 @@ from pathlib import Path
 from typing import NoReturn
 
 from .._errors import JobError
+from .._threads import ONE_THREAD
 from .plan import Plan, source_digest
+
+SERVERS_VARIABLE = "MINIMAX_SDES_JOB_SERVERS"
+
+JOB_ENVIRONMENT = ONE_THREAD | {
+    # Some network file systems refuse locks. A file needs none, as it is named only once whole.
+    "HDF5_USE_FILE_LOCKING": "FALSE",
+    "MPLBACKEND": "agg",
+}
+
+
+def python_command(sockets: str | None, server: str) -> list[str]:
+    """This very interpreter: as a fork of `server`, if there is a folder of servers' sockets."""
+    if sockets is None:
+        return [sys.executable]
+    handover = Path(__file__).with_name("handover.py")
+    return [sys.executable, "-I", "-S", str(handover), str(Path(sockets, server))]
 
 
 def run_job(stage: str, job: Callable[..., None]) -> NoReturn:

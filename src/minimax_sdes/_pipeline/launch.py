@@ -2,53 +2,80 @@
 
 import base64
 import fcntl
-import importlib.util
 import os
 import re
-import shutil
-import signal
-import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
 from .._errors import InputError, JobError
 from .._files import cache_home
 from .freeze import Frozen
+from .job_server import job_servers
 from .merge import current_moments
 from .plan import PLAN_VARIABLE, WORKFLOW, Plan, Shard
+from .snakemake_process import Snakemake
+
+_OUR_FOLDERS = (
+    *("plan", "simulations", "moments", "analysis"),
+    *("check", "figures", "notebooks", "report"),
+)
 
 
-def launch(frozen: Frozen, out: Path, cores: int, slurm: bool, extra: Sequence[str]) -> int:
+@dataclass(frozen=True)
+class Options:
+    out: Path
+    folder: Path  # Where Snakemake works and keeps its records: `out`, or a folder above it.
+    cores: int
+    slurm: bool
+    extra: Sequence[str]
+
+
+def launch(frozen: Frozen, options: Options, snakemake: Snakemake) -> int:
     """Snakemake's exit status."""
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(WORKFLOW / "Snakefile")]
-    if slurm:
-        _require_slurm()
-        command += ["--workflow-profile", str(WORKFLOW / "workflow" / "profiles" / "slurm")]
-        command += ["--local-cores", str(cores)]
-    else:
-        command += ["--workflow-profile", "none", "--cores", str(cores)]
-    with _locked(out) as lock:
+    out, folder = options.out, options.folder
+    environment = _environment(options)
+    with _locked(out) as lock, job_servers(folder, environment) as servers:
         plan = frozen.write(out)
-        _forget_interruptions(out)
-        if unusable := list(_unusable_moments(plan)):
-            command += ["--forcerun", *(str(path.relative_to(out)) for path in unusable)]
-        # Jobs write whole files or none, so Ctrl-C need not discard one that was just finished.
-        # Our own lock ends with the process, where Snakemake's would outlive a kill.
-        command += ["--keep-incomplete", "--rerun-incomplete", "--nolock"]
-        command += ["--scheduler", "greedy", "--keep-going", *extra]
-        environment = os.environ | {
-            PLAN_VARIABLE: str(plan.path.relative_to(out)),
-            "XDG_CACHE_HOME": str(cache_home()),
-            "MPLCONFIGDIR": str(cache_home() / "minimax-sdes" / "matplotlib"),
-        }
-        status = _run(command, out, environment, lock)
+        _forget_interruptions(out, folder)
+        arguments = _arguments(plan, options)
+        environment |= servers | {PLAN_VARIABLE: str(plan.path.relative_to(folder))}
+        status = snakemake.run(arguments, folder, environment, lock)
         if status > 0 and _clear_rejected(out):
             print("Computing the shards named above again.", file=sys.stderr)
-            status = _run(command, out, environment, lock)
+            with Snakemake(**snakemake.options) as again:
+                status = again.run(arguments, folder, environment, lock)
     return status
+
+
+def _environment(options: Options) -> dict[str, str]:
+    cache = cache_home()
+    environment = os.environ | {
+        "XDG_CACHE_HOME": str(cache),
+        "MPLCONFIGDIR": str(cache / "minimax-sdes" / "matplotlib"),
+    }
+    if not options.slurm:
+        # A user's default profile is for their cluster, and would send a local run there.
+        environment.pop("SNAKEMAKE_PROFILE", None)
+    return environment
+
+
+def _arguments(plan: Plan, options: Options) -> list[str]:
+    arguments = ["--snakefile", str(WORKFLOW / "Snakefile")]
+    if options.slurm:
+        arguments += ["--workflow-profile", str(WORKFLOW / "workflow" / "profiles" / "slurm")]
+        arguments += ["--local-cores", str(options.cores)]
+    else:
+        arguments += ["--workflow-profile", "none", "--cores", str(options.cores)]
+    if unusable := list(_unusable_moments(plan)):
+        arguments += ["--forcerun", *(str(path.relative_to(options.folder)) for path in unusable)]
+    # Jobs write whole files or none, so Ctrl-C need not discard one that was just finished.
+    # Our own lock ends with the process, where Snakemake's would outlive a kill.
+    arguments += ["--keep-incomplete", "--rerun-incomplete", "--nolock"]
+    return [*arguments, "--scheduler", "greedy", "--keep-going", *options.extra]
 
 
 def _unusable_moments(plan: Plan) -> Iterator[Path]:
@@ -59,13 +86,6 @@ def _unusable_moments(plan: Plan) -> Iterator[Path]:
         except JobError:
             if plan.moments_path(name).exists():
                 yield plan.moments_path(name)
-
-
-def _require_slurm() -> None:
-    if importlib.util.find_spec("snakemake_executor_plugin_slurm") is None:
-        raise InputError("needs the package's `slurm` extra; install it with [slurm]", "--slurm")
-    if shutil.which("sbatch") is None:
-        raise InputError("sbatch was not found; run this on a cluster's login node", "--slurm")
 
 
 @contextmanager
@@ -90,39 +110,16 @@ def _locked(out: Path) -> Iterator[IO[str]]:
         yield lock
 
 
-def _run(command: list[str], out: Path, environment: dict[str, str], lock: IO[str]) -> int:
-    # Snakemake shares the lock, so the folder stays in use if this process alone is killed.
-    with subprocess.Popen(command, cwd=out, env=environment, pass_fds=[lock.fileno()]) as process:
-        try:
-            return process.wait()
-        except KeyboardInterrupt:
-            # A terminal's Ctrl-C reaches Snakemake too; a signal to this process alone does not.
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(2)
-            process.send_signal(signal.SIGINT)
-            process.wait()
-            raise
-
-
-def _forget_interruptions(out: Path) -> None:
+def _forget_interruptions(out: Path, folder: Path) -> None:
     """A shard gets its name only once whole, so it is finished even if Snakemake never heard."""
-    markers = out / ".snakemake" / "incomplete"
+    markers = folder / ".snakemake" / "incomplete"
     for marker in markers.rglob("*"):
         encoded = "".join(marker.relative_to(markers).parts).replace("@", "")
         with suppress(ValueError, OSError):
             if re.search(Shard.PATTERN, base64.urlsafe_b64decode(encoded).decode()):
                 marker.unlink()
-    for folder in (
-        "plan",
-        "simulations",
-        "moments",
-        "analysis",
-        "check",
-        "figures",
-        "notebooks",
-        "report",
-    ):
-        for partial in (out / folder).rglob(".*.partial"):
+    for name in _OUR_FOLDERS:
+        for partial in (out / name).rglob(".*.partial"):
             partial.unlink(missing_ok=True)
     _clear_rejected(out)
 

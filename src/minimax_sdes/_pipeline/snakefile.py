@@ -1,13 +1,16 @@
-"""How the Snakefile comes by its plan."""
+"""How the Snakefile comes by its plan, and by the commands of its jobs."""
 
 import os
+import shlex
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from .._errors import InputError
+from .jobs import JOB_ENVIRONMENT, SERVERS_VARIABLE, python_command
 from .plan import PLAN_VARIABLE, WORKFLOW, Plan
+from .snakemake_process import QUIET_VARIABLE
 
 
 def plan_for(config_files: Sequence[Path], overrides: Mapping[str, Any]) -> Plan:
@@ -32,3 +35,26 @@ def plan_for(config_files: Sequence[Path], overrides: Mapping[str, Any]) -> Plan
         os._exit(2)
     os.environ[PLAN_VARIABLE] = str(plan.path)
     return plan
+
+
+def job_starters() -> dict[str, str]:
+    """For each kind of job, the shell's words that start its Python."""
+    # The variable is removed, so that a cluster's jobs do not inherit this machine's servers.
+    sockets = os.environ.pop(SERVERS_VARIABLE, None)
+    settings = [f"{name}={value}" for name, value in JOB_ENVIRONMENT.items()]
+    return {
+        server: shlex.join([*settings, *python_command(sockets, server)])
+        for server in ("numbers", "pages")
+    }
+
+
+def job_echo() -> str:
+    """The shell's words that keep a job's messages from the terminal, if a progress bar has it."""
+    return "> /dev/null" if os.environ.pop(QUIET_VARIABLE, None) else ""
+
+
+def guard_slurm() -> None:
+    if "snakemake_executor_plugin_slurm" in sys.modules:
+        from . import slurm
+
+        slurm.install()

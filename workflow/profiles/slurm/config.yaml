@@ -7,7 +7,5 @@ retries: 3
 keep-going: true
 rerun-incomplete: true
 latency-wait: 60
-# squeue works with or without an accounting database; with sacct and none, Snakemake waits forever.
-slurm-status-command: squeue
 slurm-init-seconds-before-status-checks: 10
 seconds-between-status-checks: 10

@@ -1,0 +1,126 @@
+"""A logger plugin for Snakemake, which shows progress and failures in place of every job."""
+
+import logging
+import os
+import sys
+import threading
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from snakemake_interface_logger_plugins.base import LogHandlerBase
+from snakemake_interface_logger_plugins.common import LogEvent
+
+from .plan import PLAN_VARIABLE, Plan
+from .progress import Bar, Lines, Progress
+
+_SECONDS_BETWEEN_UPDATES = 0.5
+_MAX_FAILURES = 3
+_MAX_LINES_OF_CAUSE = 22
+"""Enough for the longest message of a job: 20 items between two lines."""
+
+
+@dataclass
+class Failure:
+    rule: str
+    message: str
+    log: Path | None
+
+    def cause(self) -> list[str]:
+        """The end of the job's log, where a traceback is cut to its last line."""
+        lines = []
+        if self.log and self.log.is_file():
+            lines = self.log.read_text("utf-8", errors="replace").strip().splitlines()
+        if "Traceback (most recent call last):" in lines:
+            last_frame = max(i for i, line in enumerate(lines) if line.startswith(("  ", "Trace")))
+            lines = lines[last_frame + 1 :]
+        return [*lines[-_MAX_LINES_OF_CAUSE:], *self.message.splitlines()[:1]]
+
+    def __str__(self) -> str:
+        cause = self.cause() or ["It left no message."]
+        where = [f"Log: {self.log.absolute()}"] if self.log and self.log.is_file() else []
+        return "\n  ".join([f"The job `{self.rule}` failed:", *cause, *where])
+
+
+class LogHandler(LogHandlerBase):
+    """Snakemake finds a plugin's handler by this name, and asks it these questions."""
+
+    writes_to_stream = True
+    writes_to_file = False
+    has_filter = True
+    has_formatter = True
+    needs_rulegraph = False
+
+    def __post_init__(self) -> None:
+        self._progress: Progress | None = None
+        self._display: Bar | Lines | None = None
+        self._failures: dict[int, Failure] = {}
+        self._errors: list[str] = []
+        self._warnings: set[str] = set()
+        self._closed = threading.Event()
+        self._clock = threading.Thread(target=self._keep_time, daemon=True)
+
+    def emit(self, record: Any) -> None:
+        event = getattr(record, "event", None)
+        if event == LogEvent.RUN_INFO and self._progress is None:
+            self._begin(dict(record.stats))
+        elif event in (LogEvent.JOB_INFO, LogEvent.JOB_FINISHED, LogEvent.JOB_ERROR):
+            self._follow_job(event, record)
+        elif record.levelno >= logging.ERROR:
+            self._errors.append(record.getMessage())
+        elif record.levelno >= logging.WARNING:
+            self._warn(record.getMessage())
+
+    def _begin(self, counts: dict[str, int]) -> None:
+        total = counts.pop("total")
+        self._progress = Progress(Plan.load(Path(os.environ[PLAN_VARIABLE])), counts)
+        display = Bar if sys.stderr.isatty() else Lines
+        self._display = display(f"Running {total:,} job{'s' * (total != 1)}", sys.stderr)
+        self._clock.start()
+
+    def _follow_job(self, event: LogEvent, record: Any) -> None:
+        assert self._progress is not None
+        if event == LogEvent.JOB_INFO:
+            self._progress.start(record.jobid, record.rule_name, record.wildcards, record.local)
+        elif event == LogEvent.JOB_FINISHED:
+            self._progress.finish(record.job_id)
+            self._failures.pop(record.job_id, None)  # A second attempt has made up for it.
+        else:
+            self._progress.abandon(record.jobid)
+            log = Path(record.log[0]) if record.log else None
+            self._failures[record.jobid] = Failure(record.rule_name, record.rule_msg or "", log)
+
+    def _warn(self, message: str) -> None:
+        if message in self._warnings:
+            return
+        self._warnings.add(message)
+        if self._display:
+            self._display.say(message)
+        else:
+            print(message, file=sys.stderr)
+
+    def _keep_time(self) -> None:
+        assert self._display and self._progress and self.lock
+        while not self._closed.wait(_SECONDS_BETWEEN_UPDATES):
+            with self.lock:
+                self._display.show(self._progress.share())
+
+    def close(self) -> None:
+        if self._closed.is_set():
+            return
+        self._closed.set()
+        if self._display:
+            self._clock.join()
+            self._display.close()
+        self._tell_failures()
+        super().close()
+
+    def _tell_failures(self) -> None:
+        failures = list(self._failures.values())
+        for failure in failures[:_MAX_FAILURES]:
+            print(failure)
+        if len(failures) > _MAX_FAILURES:
+            print(f"{len(failures) - _MAX_FAILURES:,} more failed; --verbose lists them all.")
+        if not failures:  # Otherwise Snakemake's own errors only repeat that a job has failed.
+            for error in self._errors:
+                print(error, file=sys.stderr)
