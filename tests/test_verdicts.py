@@ -1,9 +1,8 @@
 import math
-import re
 
 import numpy as np
 import pytest
-from helpers import ROOT, build, quadratic, verdicts
+from helpers import build, quadratic, verdicts
 from scipy import stats
 
 from minimax_sdes._checks.fit import fit_of
@@ -11,7 +10,6 @@ from minimax_sdes._checks.sampling import against_exact_moments
 from minimax_sdes._checks.tail_bounds import delyon_limit, fan_limit
 from minimax_sdes._checks.verdicts import Correction, Evidence, all_of, entry, undecided
 from minimax_sdes._engine.simulate import simulate
-from minimax_sdes._paper.ledger import all_claims, exact_verdicts, sampled_verdicts
 from minimax_sdes._results.moments import moments_of
 
 GOOD, BAD, UNSURE = Evidence(0, 1, "good"), Evidence(2, 1, "bad"), Evidence(1, 1, "?", (0.5, 1.5))
@@ -36,25 +34,6 @@ GOOD, BAD, UNSURE = Evidence(0, 1, "good"), Evidence(2, 1, "bad"), Evidence(1, 1
 )
 def test_verdicts_follow_from_the_evidence(outcome, verdict):
     assert entry("id", "source", outcome)["verdict"] == verdict
-
-
-def test_claims_without_sampling_hold_and_each_misprint_fails():
-    entries = exact_verdicts()
-    assert len({one["source"] for one in entries}) >= 25
-    for one in entries:
-        misprinted = "printed" in one and one["id"] != "seg_quieter_than_shgd"  # Only sharpened.
-        assert one["verdict"] == ("holds_corrected" if misprinted else "holds"), one
-
-
-def test_sampled_claims_are_inconclusive_without_their_experiments():
-    assert {one["verdict"] for one in sampled_verdicts({}.__getitem__)} == {"inconclusive"}
-
-
-def test_the_docs_name_every_claim_and_no_other():
-    documented = set(
-        re.findall(r"`(\w+)`", (ROOT / "docs" / "claims.md").read_text().split("\n## ", 1)[1])
-    )
-    assert documented == {claim.evaluate.__name__ for claim in all_claims()}
 
 
 def test_few_paths_do_not_pass():

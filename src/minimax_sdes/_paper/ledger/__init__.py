@@ -5,19 +5,8 @@ from importlib import import_module
 from typing import Any
 
 from ..._checks.verdicts import FALSE_ALARM_RATE, undecided
+from ..topics import TOPIC_OF_CHAPTER
 from .claim import CLAIMS, Claim, Simulated
-
-_CHAPTERS = (
-    "weak_order",
-    "one_step",
-    "convergence",
-    "noise_bounds",
-    "bilinear",
-    "schedulers",
-    "quadratic",
-    "trade_offs",
-    "figures",
-)
 
 MIN_PATHS = 256
 """Sampled claims use normal intervals, which fewer paths would not justify."""
@@ -25,27 +14,35 @@ MIN_PATHS = 256
 
 def all_claims() -> list[Claim]:
     """In the order of the paper. They load on demand, as a user's study needs none of them."""
-    modules = [import_module(f"{__name__}.{chapter}").__name__ for chapter in _CHAPTERS]
-    return sorted(CLAIMS, key=lambda claim: modules.index(claim.evaluate.__module__))
+    chapters = list(TOPIC_OF_CHAPTER)
+    for chapter in chapters:
+        import_module(f"{__name__}.{chapter}")
+    return sorted(CLAIMS, key=lambda claim: chapters.index(claim.chapter))
 
 
 def exact_verdicts() -> list[dict[str, Any]]:
-    return [claim.entry(claim.evaluate()) for claim in all_claims() if not claim.sampled]
+    return [claim.judged() for claim in all_claims() if not claim.sampled]
+
+
+def sampled_claims() -> list[Claim]:
+    return [claim for claim in all_claims() if claim.sampled]
+
+
+def rate_of_each_claim() -> float:
+    """The sampled claims share half of a run's false-alarm rate."""
+    return FALSE_ALARM_RATE / 2 / len(sampled_claims())
 
 
 def sampled_verdicts(drawn_in: Callable[[str], list[Simulated]]) -> list[dict[str, Any]]:
     """`drawn_in` gives the experiments of a notebook, with their moments."""
-    claims = [claim for claim in all_claims() if claim.sampled]
-    alpha = FALSE_ALARM_RATE / 2 / len(claims)
-    entries = []
-    for claim in claims:
-        try:
-            simulated = drawn_in(claim.notebook)
-            if any(experiment.paths < MIN_PATHS for experiment, _ in simulated):
-                outcome = undecided(f"It takes at least {MIN_PATHS} paths to decide.")
-                entries.append(claim.entry(outcome))
-            else:
-                entries.append(claim.entry(claim.evaluate(simulated, alpha)))
-        except LookupError as missing:
-            entries.append(claim.entry(undecided(f"The config lacks what this needs: {missing}.")))
-    return entries
+    return [_sampled_verdict(claim, drawn_in) for claim in sampled_claims()]
+
+
+def _sampled_verdict(claim: Claim, drawn_in: Callable[[str], list[Simulated]]) -> dict[str, Any]:
+    try:
+        simulated = drawn_in(claim.notebook)
+        if any(setup.paths < MIN_PATHS for setup, _ in simulated):
+            return claim.entry(undecided(f"It takes at least {MIN_PATHS} paths to decide."))
+        return claim.judged(simulated, rate_of_each_claim())
+    except LookupError as missing:
+        return claim.entry(undecided(f"The config lacks what this needs: {missing}."))

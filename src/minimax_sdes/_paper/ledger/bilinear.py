@@ -1,74 +1,70 @@
-"""Bilinear games under additive and multiplicative noise (Section 4, Appendices D and F)."""
+"""Bilinear games under additive noise (Section 4, Appendices D and F)."""
 
 import itertools
 
 import numpy as np
 
-from ..._checks.verdicts import Correction, Evidence, all_of
-from ..._problem.experiment import Series
-from ..._problem.games import Array
-from ..._theory.coefficients import covariance
+from ..._checks.verdicts import Evidence, all_of
 from .cases import (
     ETA,
-    INDEPENDENT_SHGD,
     MINIMIZER,
     SGDA,
     SHGD,
     TIMES,
+    is_convex_in_rho,
     quadratic,
     quietest_rho,
     rate,
-    sde_at,
     seg,
     settled_variance,
-    stability,
 )
-from .claim import claim, equal, predicts
+from .claim import Misprint, around, claim, equal, of_order, predicts
 
-_LAMBDA, _SIGMA = np.array([1.0, 3.0, 0.5]), np.array([0.5, 1.0, 0.8])
-_WHERE = "λ = (1, 3, 0.5), σ = (0.5, 1, 0.8)"
-_T = TIMES[:, None]
-_NORM = r"\frac{\mathbb{E}\|Z_t\|^2}{2} = \sum_i \frac{\|Z^i_0\|^2}{2}"
-
-
-def _half_norm(series: Series, stated_by_pair: Array, multiplicative: bool = False) -> Evidence:
-    """Each pair starts at (1, 1), where half its squared norm is 1."""
-    truth = sde_at(quadratic(series, 0, _LAMBDA, _SIGMA, multiplicative=multiplicative)).sq_norm / 2
-    return equal(
-        stated_by_pair.sum(axis=1),
-        truth,
-        _WHERE + (f", ρ = {series.parameter:g}" * (series.name == "seg")),
-    )
+LAMBDA, SIGMA = np.array([1.0, 3.0, 0.5]), np.array([0.5, 1.0, 0.8])
+WHERE = "λ = (1, 3, 0.5), σ = (0.5, 1, 0.8)"
+HALF_NORM = r"\frac{\mathbb{E}\|Z_t\|^2}{2} = \sum_i \frac{\|Z^i_0\|^2}{2}"
+"""Each pair starts at (1, 1), where half its squared norm is 1."""
 
 
 @claim(
     "Proposition 4.4 and Corollary F.5",
-    "Under additive noise, SHGD falls exponentially to a floor. Curvature "
-    "sets the floor of H, but not that of ‖z‖².",
-    _NORM + r"e^{-2\lambda_i^2 t} + \frac{\eta\sigma_i^2}{2}(1 - e^{-2\lambda_i^2 t})",
+    "Under additive noise, SHGD falls exponentially to a floor. Curvature sets the floor of H, "
+    "but not that of ‖z‖².",
+    HALF_NORM + r"e^{-2\lambda_i^2 t} + \frac{\eta\sigma_i^2}{2}(1 - e^{-2\lambda_i^2 t})",
     "figure_3",
+    near_misses=[{"half": 0.51}, {"power": 1}],
 )
-def shgd_additive_norm() -> Evidence:
-    kept = np.exp(-2 * _LAMBDA**2 * _T)
-    return _half_norm(SHGD, kept + ETA * _SIGMA**2 / 2 * (1 - kept))
+def shgd_additive_norm(half: float = 0.5, power: float = 2) -> Evidence:
+    kept = np.exp(-2 * np.outer(TIMES, LAMBDA**power))
+    by_pair = kept + half * ETA * SIGMA**2 * (1 - kept)
+    truth = quadratic(SHGD, 0, LAMBDA, SIGMA).sde_at()
+    return all_of(
+        [
+            equal(by_pair.sum(axis=1), truth.sq_norm / 2, WHERE),
+            equal(by_pair @ LAMBDA**2, truth.hamiltonian, "E[H], with each term times λᵢ²"),
+        ]
+    )
 
 
-def _seg_additive(rho: float, rho_in_floor: float) -> Evidence:
-    floor = ETA * _SIGMA**2 * (1 + rho**2 * _LAMBDA**2) / (2 * rho * _LAMBDA**2)
-    exponent = -2 * _LAMBDA**2 * _T
-    return _half_norm(seg(rho), np.exp(rho * exponent) - floor * np.expm1(rho_in_floor * exponent))
+def _seg_additive(rho: float, rho_in_floor: float, half: float = 0.5) -> Evidence:
+    floor = half * ETA * SIGMA**2 * (1 + rho**2 * LAMBDA**2) / (rho * LAMBDA**2)
+    exponent = -2 * np.outer(TIMES, LAMBDA**2)
+    by_pair = np.exp(rho * exponent) - floor * np.expm1(rho_in_floor * exponent)
+    truth = quadratic(seg(rho), 0, LAMBDA, SIGMA).sde_at().sq_norm / 2
+    return equal(by_pair.sum(axis=1), truth, f"{WHERE}, ρ = {rho:g}")
 
 
 @claim(
     "Proposition 4.9 and Corollary F.12",
     "Under additive noise, SEG falls exponentially to a floor that depends on ρ and λ.",
-    _NORM
+    HALF_NORM
     + r"e^{-2\rho\lambda_i^2 t} + \eta\sigma_i^2\frac{1 + \rho^2\lambda_i^2}{2\rho\lambda_i^2}"
     r"(1 - e^{-2\rho\lambda_i^2 t})",
     "figure_3",
+    near_misses=[{"half": 0.51}],
 )
-def seg_additive_norm() -> Evidence:
-    return all_of(_seg_additive(rho, rho) for rho in (0.3, 2))
+def seg_additive_norm(half: float = 0.5) -> Evidence:
+    return all_of(_seg_additive(rho, rho, half) for rho in (0.3, 2))
 
 
 @claim(
@@ -76,146 +72,11 @@ def seg_additive_norm() -> Evidence:
     "SEG approaches its floor at the rate 2ρλ², as Proposition 4.9 states.",
     r"1 - e^{-2\rho\lambda_i^2 t}",
     "figure_5",
-    printed=r"1 - e^{-2\lambda_i^2 t}",
+    printed=Misprint("floor_rate", r"1 - e^{-2\lambda_i^2 t}", {"power": 0}),
+    near_misses=[{"power": 1.1}],
 )
-def seg_floor_rate() -> Correction:
-    return Correction(_seg_additive(2, 1), _seg_additive(2, 2))
-
-
-def _shgd_rate(inner: Array, eta: float = ETA) -> Array:
-    return 2 * _LAMBDA**2 - eta * _SIGMA**2 * (2 * inner**2 + _SIGMA**2)
-
-
-def _seg_rate(rho: float, inner: Array, power: int = 2, eta: float = ETA) -> Array:
-    return 2 * rho * _LAMBDA**2 - eta * _SIGMA**2 * (1 + rho**power * (2 * inner**2 + _SIGMA**2))
-
-
-def _shgd_exponent(index: str) -> str:
-    return rf"2\lambda_i^2 - \eta\sigma_i^2(2\lambda_{index}^2 + \sigma_i^2)"
-
-
-def _seg_exponent(index: str, power: str = "^2") -> str:
-    return rf"2\rho\lambda_i^2 - \eta\sigma_i^2(1 + \rho{power}(2\lambda_{index}^2 + \sigma_i^2))"
-
-
-_READINGS = (_LAMBDA[:1], _LAMBDA)  # λ₁ as printed, and λᵢ.
-
-
-@claim(
-    "Proposition 4.3 and Corollary F.7",
-    "Under multiplicative noise, SHGD's norm falls exponentially. The corollary has λ₁ for λᵢ.",
-    _NORM + f"e^{{-({_shgd_exponent('i')})t}}",
-    "figure_7",
-    printed=_NORM + f"e^{{-({_shgd_exponent('1')})t}}",
-)
-def shgd_multiplicative_norm() -> Correction:
-    return Correction(
-        *(
-            _half_norm(INDEPENDENT_SHGD, np.exp(-_shgd_rate(inner) * _T), True)
-            for inner in _READINGS
-        )
-    )
-
-
-@claim(
-    "Proposition 4.8 and Corollary F.14",
-    "Under multiplicative noise, SEG's norm falls exponentially. The corollary has λ₁ for λᵢ.",
-    _NORM + f"e^{{-({_seg_exponent('i')})t}}",
-    "figure_7",
-    printed=_NORM + f"e^{{-({_seg_exponent('1')})t}}",
-)
-def seg_multiplicative_norm() -> Correction:
-    series = seg(0.5, "independent")
-    return Correction(
-        *(_half_norm(series, np.exp(-_seg_rate(0.5, inner) * _T), True) for inner in _READINGS)
-    )
-
-
-@claim(
-    "Proof of Corollary F.14",
-    "The noise that SEG's extra step adds grows with ρ², as the corollary states.",
-    _seg_exponent("i"),
-    "figure_7",
-    printed=_seg_exponent("i", ""),
-)
-def seg_multiplicative_rho_power() -> Correction:
-    series = seg(0.5, "independent")
-    return Correction(
-        *(
-            _half_norm(series, np.exp(-_seg_rate(0.5, _LAMBDA, power) * _T), True)
-            for power in (1, 2)
-        )
-    )
-
-
-def _x_noise(last: str) -> str:
-    return rf"\sigma^2((y + \rho\lambda x)^2 + \rho^2{last})"
-
-
-@claim(
-    "Proof of Corollary F.14, the matrix D",
-    "In SEG's noise on x, the last term goes with x², and has no further σ².",
-    _x_noise(r"(\lambda^2 + \sigma^2)x^2"),
-    "figure_7",
-    printed=_x_noise(r"\sigma^2(\lambda^2 + \sigma^2)y^2"),
-)
-def seg_multiplicative_diffusion() -> Correction:
-    (x, y), rho, lam, sigma = (0.7, -0.4), 0.5, 2, 0.8
-    dynamics = quadratic(seg(rho, "independent"), 0, lam, sigma, multiplicative=True)
-    truth = covariance(dynamics.experiment, dynamics.series, np.array([x, y]))[0, 0] / ETA
-
-    def tried(last: float) -> Evidence:
-        stated = sigma**2 * ((y + rho * lam * x) ** 2 + rho**2 * (lam**2 + sigma**2) * last)
-        return equal(stated, truth, "z = (0.7, −0.4), ρ = 0.5, λ = 2, σ = 0.8")
-
-    return Correction(tried(sigma**2 * y**2), tried(x**2))
-
-
-def _converges(series: Series, eta: float) -> bool:
-    return rate(series, 0, _LAMBDA, sigma=_SIGMA, eta=eta, multiplicative=True) > 0
-
-
-_AROUND = np.array([0.5, 0.99, 1.01, 2.0])
-
-
-@claim(
-    "Proposition 4.3, the threshold",
-    "Under multiplicative noise SHGD converges only below a threshold of η, with λᵢ for λ₁.",
-    _shgd_exponent("i") + r" > 0 \text{ for all } i",
-    "figure_7",
-    printed=_shgd_exponent("1") + r" > 0 \text{ for all } i",
-)
-def shgd_multiplicative_threshold() -> Correction:
-    def tried(inner: Array) -> Evidence:
-        threshold = np.min(2 * _LAMBDA**2 / (2 * _LAMBDA**2 - _shgd_rate(inner, 1.0)))
-        cases = (
-            (eta < threshold, _converges(INDEPENDENT_SHGD, eta)) for eta in threshold * _AROUND
-        )
-        return predicts(cases, f"{_WHERE}, η at 0.5, 0.99, 1.01 and 2 times {threshold:.4f}")
-
-    return Correction(*map(tried, _READINGS))
-
-
-@claim(
-    "Proposition 4.8, the threshold",
-    "Under multiplicative noise SEG converges just when this rate "
-    "is positive, so ρ can be too large.",
-    _seg_exponent("i") + r" > 0 \text{ for all } i",
-    "figure_7",
-)
-def seg_multiplicative_threshold() -> Evidence:
-    cases = []
-    for rho in (0.05, 1.0, 20.0):
-        threshold = np.min(
-            2 * rho * _LAMBDA**2 / (2 * rho * _LAMBDA**2 - _seg_rate(rho, _LAMBDA, eta=1.0))
-        )
-        cases += [
-            (eta < threshold, _converges(seg(rho, "independent"), eta))
-            for eta in threshold * _AROUND
-        ]
-    return predicts(
-        cases, f"{_WHERE}, ρ = 0.05, 1 and 20, η at 0.5, 0.99, 1.01 and 2 times the threshold"
-    )
+def seg_floor_rate(power: float = 1) -> Evidence:
+    return _seg_additive(2, 2**power)
 
 
 @claim(
@@ -224,15 +85,18 @@ def seg_multiplicative_threshold() -> Evidence:
     r"\text{rate} = \rho\lambda^2, \quad \text{floor} \propto \frac{1 "
     r"+ \rho^2\lambda^2}{\rho\lambda^2}",
     "figure_5",
+    near_misses=[{"power": 2}, {"power": 1.01}],
 )
-def bilinear_trade_off() -> Evidence:
+def bilinear_trade_off(power: float = 1) -> Evidence:
     cases = []
-    for low, high in itertools.pairwise([0.05, 0.2, 0.5, 1, 4]):
-        cases.append((True, rate(seg(high), 0, 2) > rate(seg(low), 0, 2)))
-        cases.append(
-            (low >= 0.5, settled_variance(seg(high), 0, 2) > settled_variance(seg(low), 0, 2))
-        )
-    return predicts(cases, "λ = 2, ρ from 0.05 to 4")
+    for lam in (0.5, 2.0):
+        turn = lam**-power
+        below, above = around(turn)
+        for low, high in itertools.pairwise([turn / 10, below, turn, above, 10 * turn]):
+            cases.append((True, rate(seg(high), 0, lam) > rate(seg(low), 0, lam)))
+            rises = settled_variance(seg(high), 0, lam) > settled_variance(seg(low), 0, lam)
+            cases.append((low >= turn, rises))
+    return predicts(cases, "λ = 0.5 and 2, with ρ near 1/λ and far from it on both sides")
 
 
 @claim(
@@ -240,42 +104,67 @@ def bilinear_trade_off() -> Evidence:
     "SGDA does not converge on a bilinear game: its variance grows without bound.",
     r"\operatorname{Var} X_t = \eta\sigma^2 t",
     "figure_2",
+    near_misses=[{"power": 0.99}],
 )
-def sgda_bilinear_divergence() -> Evidence:
+def sgda_bilinear_divergence(power: float = 1) -> Evidence:
     times = np.array([1.0, 100.0, 10_000.0])
-    return equal(
-        ETA * times, sde_at(quadratic(SGDA, 0, 2), times).variance[:, 0], "λ = 2, t up to 10,000"
+    truth = quadratic(SGDA, 0, 2).sde_at(times).variance[:, 0]
+    return equal(ETA * times**power, truth, "λ = 2, t up to 10,000")
+
+
+@claim(
+    "Lemma D.2, items 1 to 3",
+    "SEG's variance on a bilinear game is convex in ρ > 0, and grows without bound at both ends.",
+    r"B \propto 1/\rho \text{ as } \rho \to 0, \quad B \propto \rho \text{ as } \rho \to \infty",
+    "figure_8",
+    near_misses=[{"growth": 1.2}],
+)
+def bilinear_variance_shape(growth: float = 1) -> Evidence:
+    small = 10.0 ** -np.arange(2, 5)
+    near_zero = [1 / settled_variance(seg(rho), 0, 2) for rho in small]
+    large = [1 / settled_variance(seg(rho), 0, 2) for rho in 1 / small]
+    convex = is_convex_in_rho(0, 2, np.linspace(0.05, 4, 25))
+    return all_of(
+        [
+            of_order(small, near_zero, growth, "λ = 2. As ρ tends to 0, 1/B"),
+            of_order(small, large, growth, "As 1/ρ does, it"),
+            predicts([(True, convex)], "Convexity for ρ from 0.05 to 4"),
+        ]
     )
 
 
 @claim(
-    "Lemma D.2",
+    "Lemma D.2, items 4 and 5",
     "SEG's variance on a bilinear game is least at ρ = 1/λ, and its trace at a root mean square.",
     r"B_{ii}(1/\lambda_i) = 1/\lambda_i, \quad \rho^* = \sqrt{\frac{1}{d}\sum_i \lambda_i^{-2}}",
     "figure_8",
+    near_misses=[{"power": 2}, {"mean_power": 1}],
 )
-def bilinear_least_variance() -> Evidence:
-    parts = [equal(0.5, settled_variance(seg(0.5), 0, 2), "The least value at λ = 2")]
-    for lam in (np.array([2.0]), _LAMBDA):
+def bilinear_least_variance(power: float = 1, mean_power: float = 2) -> Evidence:
+    parts = [equal(3.0**-power, settled_variance(seg(1 / 3), 0, 3), "The least value at λ = 3")]
+    for lam in (np.array([3.0]), LAMBDA):
+        stated = np.mean(lam**-mean_power) ** (1 / mean_power)
         where = f"The minimizer at λ = {lam.tolist()}"
-        parts.append(equal(np.sqrt(np.mean(lam**-2)), quietest_rho(0, lam), where, MINIMIZER))
+        parts.append(equal(stated, quietest_rho(0, lam), where, MINIMIZER))
     return all_of(parts)
+
+
+def _at_rho_one(last: str) -> str:
+    return rf"\eta\sigma^2(\frac{{1}}{{2}} + \frac{{1}}{{2{last}}})"
 
 
 @claim(
     "Appendix D.2, SEG against SHGD at ρ = 1",
     "At ρ = 1 the two fall equally fast, and SEG's excess variance goes as 1/λ², not 1/λ.",
-    r"\eta\sigma^2(\frac{1}{2} + \frac{1}{2\lambda^2})",
+    _at_rho_one(r"\lambda^2"),
     "figure_3",
-    printed=r"\eta\sigma^2(\frac{1}{2} + \frac{1}{2\lambda})",
+    printed=Misprint("equal_speed", _at_rho_one(r"\lambda"), {"power": 1}),
+    near_misses=[{"power": 2.1}],
 )
-def bilinear_equal_speed() -> Correction:
-    variance, where = settled_variance(seg(1), 0, 2), "λ = 2, in units of ησ²"
-    speed = equal(rate(SHGD, 0, 2), rate(seg(1), 0, 2), "The rate")
-    return Correction(
-        equal(1 / 2 + 1 / 4, variance, where),
-        all_of([equal(1 / 2 + 1 / 8, variance, where), speed]),
-    )
+def bilinear_equal_speed(power: float = 2) -> Evidence:
+    stated, truth = 1 / 2 + 1 / (2 * 3**power), settled_variance(seg(1), 0, 3)
+    speed = equal(rate(SHGD, 0, 3), rate(seg(1), 0, 3), "The rate")
+    return all_of([equal(stated, truth, "λ = 3, in units of ησ²"), speed])
 
 
 @claim(
@@ -283,37 +172,33 @@ def bilinear_equal_speed() -> Correction:
     "SEG's least variance is below SHGD's just when λ > 2.",
     r"\frac{\eta\sigma^2}{\lambda} < \frac{\eta\sigma^2}{2} \iff \lambda > 2",
     "figure_5",
-    printed=r"\frac{\eta\sigma^2}{2\lambda} < \frac{\eta\sigma^2}{2} \iff \lambda > 1",
+    printed=Misprint(
+        "least_variance",
+        r"\frac{\eta\sigma^2}{2\lambda} < \frac{\eta\sigma^2}{2} \iff \lambda > 1",
+        {"factor": 0.5, "edge": 1},
+    ),
+    near_misses=[{"edge": 2.01}, {"factor": 1.01}],
 )
-def bilinear_least_variance_against_shgd() -> Correction:
-    lams = (0.5, 1.5, 1.99, 2.01, 4.0)
-    least = {lam: settled_variance(seg(1 / lam), 0, lam) for lam in lams}
-
-    def tried(edge: float) -> Evidence:
-        cases = ((lam > edge, least[lam] < settled_variance(SHGD, 0, lam)) for lam in lams)
-        value = equal(edge / (2 * 1.5), least[1.5], "λ = 1.5, in units of ησ²")
-        return all_of([value, predicts(cases, "λ from 0.5 to 4")])
-
-    return Correction(tried(1), tried(2))
+def bilinear_least_variance_against_shgd(factor: float = 1, edge: float = 2) -> Evidence:
+    least = {lam: settled_variance(seg(1 / lam), 0, lam) for lam in (0.5, 1.5, *around(edge), 4)}
+    cases = ((lam > edge, least[lam] < settled_variance(SHGD, 0, lam)) for lam in least)
+    value = equal(factor / 1.5, least[1.5], "λ = 1.5, in units of ησ²")
+    return all_of([value, predicts(cases, "λ from 0.5 to 4")])
 
 
 @claim(
     "Caption of Figure 2",
-    "On xy, SEG's field converges for every ρ > 0. It is the optimizer's steps that can diverge.",
-    r"\text{the optimizer diverges} \iff (1 - \eta\rho)^2 + \eta^2 > 1",
+    "On xy, a small ρ draws SEG to the origin, and a large one makes its steps diverge. The "
+    "divergence comes from the finite step: the field's own flow converges for every ρ > 0.",
+    r"\text{SEG diverges} \iff (1 - \eta\rho)^2 + \eta^2 > 1",
     "figure_2",
-    printed=r"-F + \rho\nabla F F \text{ diverges for large } \rho",
+    near_misses=[{"pull": 1.01}, {"turn": 1.01}],
 )
-def large_rho_field() -> Correction:
-    printed = ((True, rate(seg(rho), 0, 1) < 0) for rho in (10, 100, 1000))
+def large_rho_field(pull: float = 1, turn: float = 1) -> Evidence:
+    reach = np.sqrt(1 - (turn * ETA) ** 2)
+    least, largest = (1 - reach) / (pull * ETA), (1 + reach) / (pull * ETA)
     cases = []
-    for rho in (0.004, 0.006, 10, 199, 201, 1000):
-        truth = stability(quadratic(seg(rho), 0, 1))
-        cases += [
-            (False, truth.rate("sde") < 0),
-            ((1 - ETA * rho) ** 2 + ETA**2 > 1, truth.rate("algorithm") < 0),
-        ]
-    return Correction(
-        predicts(printed, "The field at ρ = 10, 100 and 1,000"),
-        predicts(cases, "η = 0.01, ρ from 0.004 to 1,000"),
-    )
+    for rho in (*around(least), 1, 10, *around(largest), 1000):
+        cases.append((not least < rho < largest, rate(seg(rho), 0, 1, "algorithm") < 0))
+        cases.append((False, rate(seg(rho), 0, 1) < 0))
+    return predicts(cases, f"η = 0.01, where SEG converges for {least:.3g} < ρ < {largest:.6g}")

@@ -1,31 +1,99 @@
 """The games that claims are tried on, and their true behaviour.
 
-"True" comes from the methods' definitions, by matrices. The paper's formulas are typed out in the
-claims themselves, so the two routes share nothing.
+"True" comes from the methods' definitions, and the claims reach those only through this file. The
+paper's formulas are typed out in the claims themselves, so the two routes share nothing.
 """
 
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..._problem.experiment import Series, Setup
 from ..._problem.formula_game import FormulaGame
-from ..._problem.games import Array, BaseGame, DiagonalGame
-from ..._problem.noise import Additive, Multiplicative, Noise
+from ..._problem.games import Array, BaseGame, DenseGame, DiagonalGame
+from ..._problem.noise import Additive, Minibatch, Multiplicative, Noise
+from ..._theory import coefficients
 from ..._theory.dynamics import Dynamics, Moments
+from ..._theory.sampled import sampled_step
 from ..._theory.stability import Stability
 
 UNEQUAL_A, UNEQUAL_LAMBDA = np.array([0.5, 2.0, 1.0]), np.array([2.0, 0.7, 1.3])
 ETA = 0.01
 TIMES = np.array([0.1, 0.5, 1.0, 3.0])
+POINT = np.array([0.7, -0.4])
 MINIMIZER = 1e-6
 """A minimizer is found to about the root of the rounding error, 1e-8."""
 
 
-def experiment_on(
+def series_of(name: str, rho: float | None = None, **settings: Any) -> Series:
+    if "rho_decay" in settings:
+        settings["parameter_decay"] = settings.pop("rho_decay")
+    return Series(name, float(rho or 0), **settings)
+
+
+def rho_of(series: Series, eta: float) -> Any:
+    return series.parameter
+
+
+def seg(rho: float, sampling: str = "same", **settings: Any) -> Series:
+    return series_of("seg", rho, sampling=sampling, **settings)
+
+
+SGDA = series_of("sgda")
+SHGD = series_of("shgd")
+INDEPENDENT_SHGD = series_of("shgd", sampling="independent")
+
+
+@dataclass(frozen=True)
+class Case:
+    """One method on one game."""
+
+    setup: Setup
+
+    @property
+    def series(self) -> Series:
+        return self.setup.series[0]
+
+    @cached_property
+    def _dynamics(self) -> Dynamics:
+        return Dynamics(self.setup, self.series)
+
+    def _steps(self, times: Array) -> Array:
+        return np.round(times / self.setup.eta).astype(int)
+
+    def sde_at(self, times: Array = TIMES, model: str = "sde") -> Moments:
+        return self._dynamics.continuous(model, self._steps(times))
+
+    def optimizer_at(self, times: Array) -> Moments:
+        return self._dynamics.discrete("algorithm", self._steps(times))
+
+    def drift(self, point: Array) -> Array:
+        return coefficients.drift(self.setup, self.series, point)
+
+    def noise(self, point: Array) -> Array:
+        """The paper's Σ of this method."""
+        return coefficients.covariance(self.setup, self.series, point) / self.setup.eta
+
+    def stepped(self, point: Array, draws: Array, model: str = "algorithm") -> Array:
+        """A column for each outcome of one step. `draws` is by draw, its entry, and outcome."""
+        z = np.tile(point[:, None], draws.shape[-1])
+        return sampled_step(self.setup, self.series, model, z, 0.0, iter(draws))
+
+    def with_substeps(self, substeps: int) -> "Case":
+        return Case(replace(self.setup, substeps=substeps))
+
+    def stability(self, variable: bool = False) -> Stability:
+        origin = np.zeros(self.setup.game.dimension)
+        return Stability(self._dynamics.field, self.series, self.setup.eta, origin, variable)
+
+
+def case_on(
     game: BaseGame, noise: Noise, series: Series, start: Any = 1.0, eta: float = ETA
-) -> Setup:
-    return Setup("claim", game, noise, np.full(game.dimension, start, float), eta, 1, (series,))
+) -> Case:
+    start = np.full(game.dimension, start, float)
+    return Case(Setup("claim", game, noise, start, eta, 1, (series,)))
 
 
 def quadratic(
@@ -37,53 +105,55 @@ def quadratic(
     start: Any = 1.0,
     eta: float = ETA,
     multiplicative: bool = False,
-) -> Dynamics:
+) -> Case:
     """A diagonal quadratic game; `a`, `lam` and `sigma` are numbers, or one for each pair."""
     a, lam, sigma = np.broadcast_arrays(*np.atleast_1d(1.0 * a, 1.0 * lam, 1.0 * sigma))
     noise = Multiplicative(sigma) if multiplicative else Additive(np.tile(sigma, 2))
-    game = DiagonalGame(len(a), len(a), a, lam)
-    return Dynamics(experiment_on(game, noise, series, start, eta), series)
+    return case_on(DiagonalGame(len(a), len(a), a, lam), noise, series, start, eta)
 
 
-def formula_game(formula: str, column: list[float] | None = None) -> FormulaGame:
-    """A game in x and y; with a `column`, a finite sum over its values c."""
-    if column is None:
-        return FormulaGame(1, 1, formula, ("x", "y"), {})
-    return FormulaGame(1, 1, formula, ("x", "y"), {}, ("c",), np.array(column, float)[:, None])
+def dense_game(xx: Array, xy: Array, yy: Array) -> BaseGame:
+    """The quadratic game with these blocks of ∇²f."""
+    return DenseGame(len(xx), len(yy), np.block([[xx, xy], [xy.T, yy]]))
 
 
-def sde_at(dynamics: Dynamics, times: Array = TIMES) -> Moments:
-    return dynamics.continuous("sde", np.round(times / dynamics.experiment.eta).astype(int))
+def formula_game(
+    formula: str, x: tuple[str, ...] = ("x",), y: tuple[str, ...] = ("y",)
+) -> BaseGame:
+    return FormulaGame(len(x), len(y), formula, x + y, {})
 
 
-def stability(dynamics: Dynamics, variable: bool = False) -> Stability:
-    experiment = dynamics.experiment
-    return Stability(
-        dynamics.field, dynamics.series, experiment.eta, 0 * experiment.start, variable
-    )
+def finite_sum(series: Series, formula: str, column: list[float], eta: float = ETA) -> Case:
+    """The mean of a formula in x, y and c over the `column` of c, with one term in each batch."""
+    game = FormulaGame(1, 1, formula, ("x", "y"), {}, ("c",), np.array(column, float)[:, None])
+    return case_on(game, Minibatch(1), series, eta=eta)
 
 
-def rate(series: Series, a: Any, lam: Any, **settings: Any) -> float:
-    return stability(quadratic(series, a, lam, **settings)).rate("sde")
+def normal_grid(dimension: int) -> tuple[Array, Array]:
+    """Points, as columns, and weights that give a standard normal's moments up to the fifth."""
+    nodes, weights = np.polynomial.hermite_e.hermegauss(3)
+    index = np.indices([3] * dimension).reshape(dimension, -1)
+    return nodes[index], np.prod(weights[index] / weights.sum(), axis=0)
+
+
+def rate(series: Series, a: Any, lam: Any, model: str = "sde", **settings: Any) -> float:
+    """E‖z‖² nears its floor as exp(−2·rate·t)."""
+    return quadratic(series, a, lam, **settings).stability().rate(model)
 
 
 def settled_variance(series: Series, a: Any, lam: Any) -> float:
     """The SDE's limiting variance in units of ησ², as a mean over the coordinates."""
-    return stability(quadratic(series, a, lam)).noise_floor("sde") / (2 * np.size(lam) * ETA)
+    return quadratic(series, a, lam).stability().noise_floor("sde") / (2 * np.size(lam) * ETA)
+
+
+def is_convex_in_rho(a: Any, lam: Any, rhos: Array) -> bool:
+    """Whether SEG's settled variance is, over evenly spaced `rhos`."""
+    return bool(np.all(np.diff([settled_variance(seg(rho), a, lam) for rho in rhos], 2) > 0))
 
 
 def quietest_rho(a: Any, lam: Any) -> float:
     """The ρ of SEG's least noise floor, by numerical search."""
-    truth = stability(quadratic(seg(1), a, lam), variable=True)
+    truth = quadratic(seg(1), a, lam).stability(variable=True)
     stable = truth.stable_range("sde")
     found = None if stable is None else truth.quietest(stable)
     return np.nan if found is None else found
-
-
-def seg(rho: float, sampling: str = "same", decay: float = 0.0, rho_decay: float = 0.0) -> Series:
-    return Series("seg", float(rho), sampling, decay, rho_decay)
-
-
-SGDA = Series("sgda")
-SHGD = Series("shgd")
-INDEPENDENT_SHGD = Series("shgd", sampling="independent")

@@ -7,10 +7,14 @@ import numpy as np
 from ..._problem.experiment import Series, Setup
 from ..._problem.games import Array, BaseGame
 from ..._problem.noise import Additive
-from ..._theory.coefficients import covariance
+from .cases import Case, rho_of
 
+_GRID = np.linspace(-8, 8, 321)
 _GRID_SLACK = 1.01
 """A grid of spacing 0.05 misses a smooth extremum by far less than this."""
+
+_SPACING = 1e-5
+"""Of central differences, which then keep about ten digits."""
 
 
 @dataclass(frozen=True)
@@ -23,55 +27,60 @@ class Constants:
     start: float  # H₀.
     eta: float
 
-    def bound(self, times: Array, corollary: bool = False, rate: float | None = None) -> Array:
+    def bound(self, times: Array, corollary: bool = False) -> Array:
         """The theorem's bound, with v_t at its largest. The corollary's floor is twice as high."""
-        rate = rate or self.rate
-        floor = self.eta * self.curvature * self.variance / (2 if corollary else 4) / rate
-        return self.start * np.exp(-2 * rate * times) - floor * np.expm1(-2 * rate * times)
+        floor = self.eta * self.curvature * self.variance / (2 if corollary else 4) / self.rate
+        exponent = -2 * self.rate * times
+        return self.start * np.exp(exponent) - floor * np.expm1(exponent)
 
 
 def hamiltonian(game: BaseGame, z: Array) -> Array:
     return np.sum(game.field(z) ** 2, axis=0) / 2
 
 
-def noise_size(experiment: Setup, point: Array) -> float:
-    """The paper's v at a point, for the experiment's one series."""
-    return float(np.trace(covariance(experiment, experiment.series[0], point)) / experiment.eta)
+def variance_over_hamiltonian(case: Case, point: Array) -> float:
+    """The paper's v over H, at a point."""
+    return float(np.trace(case.noise(point)) / hamiltonian(case.setup.game, point[:, None])[0])
 
 
-def variance_over_hamiltonian(experiment: Setup, point: Array) -> float:
-    return noise_size(experiment, point) / hamiltonian(experiment.game, point[:, None])[0]
+def least_eigenvalue_of_m(xx: Array, xy: Array, yy: Array, rho: float, yx: Array) -> float:
+    """Of Theorem 4.6's M, from the blocks of ∇²f at any number of points."""
+    of_x = xx + rho * (xy @ xy.mT - xx @ xx)
+    of_y = -yy + rho * (yx @ yx.mT - yy @ yy)
+    return float(min(np.linalg.eigvalsh(of_x).min(), np.linalg.eigvalsh(of_y).min()))
 
 
-def constants_of(experiment: Setup, series: Series) -> Constants:
-    """A game that is not quadratic must have two coordinates, and be quadratic outside |z| < 8."""
-    game, noise = experiment.game, experiment.noise
+def constants_of(setup: Setup, series: Series) -> Constants:
+    """A game that is not quadratic must have two coordinates, and be quadratic outside the grid."""
+    game, noise = setup.game, setup.noise
     assert isinstance(noise, Additive)
     points, slack = np.zeros((game.dimension, 1)), 1.0
     if not game.is_affine:
-        axis = np.linspace(-8, 8, 321)
-        points, slack = np.reshape(np.meshgrid(axis, axis), (2, -1)), _GRID_SLACK
+        points, slack = np.reshape(np.meshgrid(_GRID, _GRID), (2, -1)), _GRID_SLACK
     units = np.eye(game.dimension)[:, :, None] + 0 * points
-    jacobian = np.array([game.jacobian(points, unit) for unit in units]).transpose(2, 1, 0)
+    jacobian = np.array([game.jacobian(points, unit) for unit in units]).T
+    hessian = game.signs[:, None] * jacobian
+    if series.name == "shgd":
+        rate = np.min(np.linalg.eigvalsh(hessian) ** 2)
+        variance = np.sum((jacobian.mT @ noise.matrix) ** 2, axis=(1, 2)) / 2
+    else:
+        rho, x, y = rho_of(series, setup.eta), slice(game.x_size), slice(game.x_size, None)
+        blocks = hessian[:, x, x], hessian[:, x, y], hessian[:, y, y]
+        rate = least_eigenvalue_of_m(*blocks, rho, yx=hessian[:, y, x])
+        extra = np.sum((rho * jacobian @ noise.matrix) ** 2, axis=(1, 2))
+        variance = np.sum(noise.matrix**2) + extra
+    return Constants(
+        float(rate / slack),
+        _largest_curvature(game, points, units) * slack,
+        float(variance.max() * slack),
+        float(hamiltonian(game, setup.start[:, None])[0]),
+        setup.eta,
+    )
 
+
+def _largest_curvature(game: BaseGame, points: Array, units: Array) -> float:
     def gradient(z: Array) -> Array:
         return game.jacobian_transposed(z, game.field(z))
 
-    hessian = (
-        np.transpose([gradient(points + 1e-5 * u) - gradient(points - 1e-5 * u) for u in units])
-        / 2e-5
-    )
-    root, rho = noise.matrix, np.asarray(series.parameter)
-    if series.name == "shgd":
-        pull = jacobian.mT @ jacobian
-        variance = np.sum((jacobian.mT @ root) ** 2, axis=(1, 2)) / 2
-    else:
-        pull = jacobian - rho * jacobian @ jacobian
-        variance = np.sum(root**2) + np.sum((rho * jacobian @ root) ** 2, axis=(1, 2))
-    return Constants(
-        float(np.linalg.eigvalsh(pull + pull.mT).min() / 2 / slack),
-        float(np.abs(np.linalg.eigvalsh(hessian)).max() * slack),
-        float(variance.max() * slack),
-        float(hamiltonian(game, experiment.start[:, None])[0]),
-        experiment.eta,
-    )
+    rises = [gradient(points + _SPACING * u) - gradient(points - _SPACING * u) for u in units]
+    return float(np.abs(np.linalg.eigvalsh(np.transpose(rises) / (2 * _SPACING))).max())

@@ -1,94 +1,27 @@
-"""The expected Hamiltonian's equation, and the general bounds on it (Section 4, Appendix F)."""
+"""The general bounds on the expected Hamiltonian (Section 4, Appendix F).
+
+Each is tried on a game with one pair of coordinates, where the theorems' bounds are attained.
+"""
 
 from dataclasses import replace
 
 import numpy as np
-import sympy
 
 from ..._checks.fit import quantile, run_values
-from ..._checks.verdicts import Correction, Evidence, all_of, undecided
+from ..._checks.verdicts import Evidence, all_of, undecided
 from ..._problem.experiment import Series
-from ..._problem.games import DenseGame
 from ..._problem.noise import Additive
-from ..._theory import coefficients
-from ..._theory.dynamics import Dynamics
-from ..._theory.law import normal_quadrature
-from ..._theory.sampled import sampled_step
-from .cases import (
-    ETA,
-    INDEPENDENT_SHGD,
-    SHGD,
-    TIMES,
-    experiment_on,
-    formula_game,
-    quadratic,
-    sde_at,
-    seg,
-)
-from .claim import Simulated, at_most, claim, equal, of_order
-from .constants import constants_of, hamiltonian, variance_over_hamiltonian
+from .cases import ETA, INDEPENDENT_SHGD, POINT, TIMES, Case, case_on, dense_game, quadratic, seg
+from .claim import Misprint, Simulated, Variant, at_most, claim
+from .constants import Constants, constants_of, least_eigenvalue_of_m, variance_over_hamiltonian
 
 _NOTEBOOK = "hamiltonian_bounds"
 _A, _LAMBDA, _SIGMA = np.array([0.5, 1.5]), np.array([1.0, 2.0]), np.array([0.5, 1.0])
-_POINT = np.array([0.7, -0.4])
-_ITO = r" + \frac{\eta}{2}\operatorname{tr}\mathbb{E}[\Sigma\nabla^2 H]"
+_TIMES = np.append(TIMES, 100.0)
+_COUPLINGS = (0.5, 2.0)
+"""Rates on both sides of 1, so that a wrong power of μ shows whichever way it errs."""
 
-
-def _equation(series: Series) -> Evidence:
-    """Along a quadratic game's exact solution, and at a point of a quartic game."""
-    dynamics = quadratic(series, _A, _LAMBDA, _SIGMA, eta=1e-3)
-    experiment, jacobian = dynamics.experiment, dynamics.experiment.game.affine_map[:, :-1]
-    around = dynamics.continuous("sde", 500 + np.arange(-2, 3))
-    assert around.covariance is not None
-    second = around.covariance[2] + np.outer(around.mean[2], around.mean[2])
-    drift = np.transpose([coefficients.drift(experiment, series, unit) for unit in np.eye(4)])
-    diffusion = coefficients.covariance(experiment, series, np.zeros(4))
-    stated = np.trace(jacobian.T @ jacobian @ (drift @ second + diffusion / 2))
-    # Five points at a spacing of 1e-3 give the slope to (rate × spacing)⁴, below 1e-7.
-    slope = np.array([1, -8, 0, 8, -1]) @ around.hamiltonian / 12e-3
-    exact = equal(stated, slope, "Quadratic game, t = 0.5", tolerance=1e-7)
-
-    game, z = formula_game("x*y + x^4/4 - y^4/4"), sympy.symbols("x y")
-    energy = sum(game.expression.diff(one) ** 2 for one in z) / 2
-    gradient, hessian = (
-        np.array(matrix.subs(zip(z, _POINT, strict=True)), dtype=float)
-        for matrix in (sympy.Matrix([energy]).jacobian(z), sympy.hessian(energy, z))
-    )
-    experiment = experiment_on(game, Additive(_SIGMA), series, eta=0.1)
-    stated = gradient[0] @ coefficients.drift(experiment, series, _POINT)
-    stated += np.trace(coefficients.covariance(experiment, series, _POINT) @ hessian) / 2
-    points, weights = normal_quadrature(4, 2)
-    substeps, residuals = 2 ** np.arange(8, 12), []
-    for count in substeps.tolist():
-        here = np.tile(_POINT[:, None], len(weights))
-        moved = sampled_step(
-            replace(experiment, substeps=count), series, "sde", here, 0.0, iter([points])
-        )
-        change = (hamiltonian(game, moved) - hamiltonian(game, here)) @ weights
-        residuals.append(abs(change * count / 0.1 - stated))
-    return all_of(
-        [exact, of_order(1 / substeps, residuals, 1, "Quartic game: over a time dt, the residual")]
-    )
-
-
-@claim(
-    "Lemma F.1 and the box in Section 4.1",
-    "Under SHGD's SDE, the drift lowers the expected Hamiltonian and the noise raises it.",
-    r"\mathbb{E}[\dot H] = -\mathbb{E}\|\nabla H\|^2" + _ITO,
-    _NOTEBOOK,
-)
-def shgd_hamiltonian_equation() -> Evidence:
-    return _equation(SHGD)
-
-
-@claim(
-    "Lemma F.8",
-    "The expected Hamiltonian obeys the like equation under SEG's SDE.",
-    r"\mathbb{E}[\dot H] = -\mathbb{E}[\nabla H^\top F^{SEG}]" + _ITO,
-    _NOTEBOOK,
-)
-def seg_hamiltonian_equation() -> Evidence:
-    return _equation(seg(0.2))
+_SEG = seg(1, "independent")
 
 
 def _theorem(rate: str) -> str:
@@ -105,34 +38,53 @@ def _corollary(rate: str) -> str:
     )
 
 
-def _bounded(dynamics: Dynamics, where: str, corollary: bool = False, power: int = 1) -> Evidence:
-    constants = constants_of(dynamics.experiment, dynamics.series)
-    bound = constants.bound(TIMES, corollary, constants.rate**power)
-    return at_most(sde_at(dynamics).hamiltonian, bound, where)
+def _constants(case: Case, power: float = 1, noise: float = 1) -> Constants:
+    """With the rate to a `power`, and the `noise` term multiplied."""
+    found = constants_of(case.setup, case.series)
+    return replace(found, rate=found.rate**power, variance=noise * found.variance)
 
 
-def _scaling(series: Series, power: int = 1) -> Evidence:
-    """On 2xy under multiplicative noise, where v/H is the same at every point."""
-    dynamics = quadratic(series, 0, 2, multiplicative=True)
-    constants = constants_of(quadratic(series, 0, 2).experiment, series)
-    scaling = variance_over_hamiltonian(dynamics.experiment, _POINT)
-    growth = -2 * constants.rate**power + ETA * scaling * constants.curvature
+def _bounded(series: Series, power: float, noise: float, corollary: bool = False) -> Evidence:
+    cases = {f"f = {lam:g}xy": quadratic(series, 0, lam) for lam in _COUPLINGS}
+    cases["Unequal a, λ and σ"] = quadratic(series, _A, _LAMBDA, _SIGMA)
+    return all_of(
+        at_most(
+            case.sde_at(_TIMES).hamiltonian,
+            _constants(case, power, noise).bound(_TIMES, corollary),
+            f"{where}, {series.label}",
+        )
+        for where, case in cases.items()
+    )
+
+
+def _scaling(series: Series, lam: float, power: float, noise: float) -> Evidence:
+    """Under multiplicative noise, where v/H is the same at every point."""
+    case = quadratic(series, 0, lam, multiplicative=True)
+    constants = _constants(quadratic(series, 0, lam), power)
+    scaling = noise * variance_over_hamiltonian(case, POINT)
+    growth = -2 * constants.rate + ETA * scaling * constants.curvature
     bound = constants.start * np.exp(growth * TIMES)
-    return at_most(sde_at(dynamics).hamiltonian, bound, "f = 2xy, multiplicative noise")
+    return at_most(case.sde_at().hamiltonian, bound, f"f = {lam:g}xy, multiplicative noise")
 
 
-_UNEQUAL = "Four coordinates with unequal a, λ and σ"
-_BILINEAR = "f = 2xy, ρ = 1, σ = 1"
+def _explicit(series: Series, power: float, bounded: float, scaling: float) -> Evidence:
+    scaled = [_scaling(series, lam, power, scaling) for lam in _COUPLINGS]
+    return all_of([_bounded(series, power, bounded, corollary=True), *scaled])
+
+
+# The corollaries give away a factor 2 on the theorems, so half of their noise term is still true.
+_BELOW_HALF: list[Variant] = [{"bounded": 0.49}, {"bounded": 0.25}, {"scaling": 0.49}]
 
 
 @claim(
     "Theorems 4.1 and F.2",
-    "SHGD's general bound holds on a quadratic game.",
+    "SHGD's general bound holds on quadratic games, and is attained on bilinear ones.",
     _theorem(r"\mu^2"),
     _NOTEBOOK,
+    near_misses=[{"power": 2}, {"power": 0.5}, {"noise": 0.5}, {"noise": 0.99}],
 )
-def shgd_general_bound() -> Evidence:
-    return _bounded(quadratic(INDEPENDENT_SHGD, _A, _LAMBDA, _SIGMA), _UNEQUAL)
+def shgd_general_bound(power: float = 1, noise: float = 1) -> Evidence:
+    return _bounded(INDEPENDENT_SHGD, power, noise)
 
 
 @claim(
@@ -140,25 +92,23 @@ def shgd_general_bound() -> Evidence:
     "SHGD's bounds hold for noise that scales with H, and for bounded noise.",
     _corollary(r"\mu^2"),
     _NOTEBOOK,
+    near_misses=[{"power": 2}, {"power": 0.5}, *_BELOW_HALF],
 )
-def shgd_explicit_bounds() -> Evidence:
-    bounded = _bounded(quadratic(INDEPENDENT_SHGD, _A, _LAMBDA, _SIGMA), _UNEQUAL, corollary=True)
-    return all_of([_scaling(INDEPENDENT_SHGD), bounded])
+def shgd_explicit_bounds(power: float = 1, bounded: float = 1, scaling: float = 1) -> Evidence:
+    return _explicit(INDEPENDENT_SHGD, power, bounded, scaling)
 
 
 @claim(
     "Theorems 4.6 and F.9",
-    "SEG's general bound has the rate 2μ, where μ is the least eigenvalue of M and is positive.",
+    "SEG's general bound has the rate 2μ, not 2μ². It is then attained on bilinear games.",
     _theorem(r"\mu_\rho"),
     _NOTEBOOK,
-    printed=_theorem(r"\mu_\rho^2"),
+    printed=Misprint("seg_rate", _theorem(r"\mu_\rho^2"), {"power": 2}),
+    near_misses=[{"power": 0.99}, {"power": 1.01}, {"noise": 0.99}],
 )
-def seg_general_bound() -> Correction:
-    bilinear = quadratic(seg(1, "independent"), 0, 2)
-    unequal = _bounded(quadratic(seg(0.2, "independent"), _A, _LAMBDA, _SIGMA), _UNEQUAL)
-    return Correction(
-        _bounded(bilinear, _BILINEAR, power=2), all_of([_bounded(bilinear, _BILINEAR), unequal])
-    )
+def seg_general_bound(power: float = 1, noise: float = 1) -> Evidence:
+    # At ρ = 1 the unequal pairs have μ = 1.25, so all three games meet the hypotheses.
+    return _bounded(_SEG, power, noise)
 
 
 @claim(
@@ -166,82 +116,93 @@ def seg_general_bound() -> Correction:
     "SEG's explicit bounds likewise have the rate 2μ, not 2μ².",
     _corollary(r"\mu_\rho"),
     _NOTEBOOK,
-    printed=_corollary(r"\mu_\rho^2"),
+    printed=Misprint("seg_rate", _corollary(r"\mu_\rho^2"), {"power": 2}),
+    near_misses=[{"power": 1.05}, *_BELOW_HALF],
 )
-def seg_explicit_bounds() -> Correction:
-    series = seg(1, "independent")
+def seg_explicit_bounds(power: float = 1, bounded: float = 1, scaling: float = 1) -> Evidence:
+    return _explicit(_SEG, power, bounded, scaling)
 
-    def bounds(power: int) -> Evidence:
-        return all_of(
-            [_scaling(series, power), _bounded(quadratic(series, 0, 2), _BILINEAR, True, power)]
-        )
 
-    return Correction(bounds(2), bounds(1))
+@claim(
+    "Theorems 4.6 and F.9, the hypothesis on M",
+    "The eigenvalue μ keeps its sign, so the bound falls only if M is positive definite.",
+    r"\mu_\rho = \min\operatorname{eig} M",
+    _NOTEBOOK,
+    printed=Misprint("seg_rate", r"\mu_\rho = \min|\operatorname{eig} M|", {"sign": -1}),
+    near_misses=[{"sign": 0.99}],
+)
+def seg_bound_positivity(sign: float = 1) -> Evidence:
+    # Here M = −I, so |μ| = μ², and the power of μ plays no part.
+    case = quadratic(seg(0.1, "independent"), -1, 1)
+    constants = _constants(case)
+    bound = replace(constants, rate=sign * constants.rate).bound(TIMES)
+    return at_most(case.sde_at().hamiltonian, bound, "a = −1, λ = 1, ρ = 0.1, where M = −I")
+
+
+def _y_block(product: str) -> str:
+    return rf"M_{{2,2}} = -f_{{yy}} + \rho({product} - f_{{yy}}^2)"
 
 
 @claim(
     "Theorems 4.6 and F.9, the matrix M",
     "In the y block of M, the transpose comes first.",
-    r"M_{2,2} = -f_{yy} + \rho(f_{xy}^\top f_{xy} - f_{yy}^2)",
+    _y_block(r"f_{xy}^\top f_{xy}"),
     _NOTEBOOK,
-    printed=r"M_{2,2} = -f_{yy} + \rho(f_{xy} f_{xy}^\top - f_{yy}^2)",
+    printed=Misprint(
+        "transpose", _y_block(r"f_{xy} f_{xy}^\top"), {"transposed": False, "power": 2}
+    ),
+    near_misses=[{"transposed": False}, {"power": 0.99}],
 )
-def seg_bound_matrix() -> Correction:
-    coupling, identity = np.array([[1.0, 2.0], [0.0, 1.0]]), np.eye(2)
-    game = DenseGame(2, 2, np.block([[identity, coupling], [coupling.T, -identity]]))
-    experiment = experiment_on(game, Additive(np.ones(4)), seg(0.5))
-    pull = -np.array([coefficients.drift(experiment, seg(0.5), unit) for unit in np.eye(4)])
-    where = "f = ‖x‖²/2 + xᵀBy − ‖y‖²/2, B = [[1, 2], [0, 1]], ρ = 0.5"
-    blocks = (coupling @ coupling.T, coupling.T @ coupling)
-    return Correction(
-        *(
-            equal(identity + (block - identity) / 2, (pull + pull.T)[2:, 2:] / 2, where)
-            for block in blocks
-        )
-    )
+def seg_bound_matrix(transposed: bool = True, power: float = 1) -> Evidence:
+    # The coupling damps x₁ and y₂. The printed block credits it to y₁, the slowest coordinate.
+    xx, xy, yy = np.eye(2), np.array([[0.0, 1.0], [0.0, 0.0]]), -np.diag([0.1, 1.0])
+    rho, start = 0.5, np.array([0, 0, 100, 0])
+    case = case_on(dense_game(xx, xy, yy), Additive(np.ones(4)), seg(rho, "independent"), start)
+    least = least_eigenvalue_of_m(xx, xy, yy, rho, yx=xy.T if transposed else xy)
+    # Every μ here is below 1, where the printed rate μ² is safe: only the block can be at fault.
+    bound = replace(_constants(case), rate=least**power).bound(TIMES)
+    where = f"f = ‖x‖²/2 + x₁y₂ − y₁²/20 − y₂²/2, ρ = 0.5, from y₁ = 100, with μ = {least:.3g}"
+    return at_most(case.sde_at().hamiltonian, bound, where)
 
 
-def _nonquadratic(simulated: Simulated, name: str, alpha: float) -> Evidence:
-    experiment, moments = simulated
-    index = {one.name: index for index, one in enumerate(experiment.series) if "sde" in one.models}[
-        name
-    ]
-    constants = constants_of(experiment, experiment.series[index])
+def _nonquadratic(simulated: Simulated, name: str, alpha: float, power: float) -> Evidence:
+    setup, moments = simulated
+    index = {one.name: i for i, one in enumerate(setup.series) if "sde" in one.models}[name]
+    constants = constants_of(setup, setup.series[index])
     if constants.rate <= 0:
         return undecided("The game does not meet the theorem's assumptions.")
-    bound = constants.bound(moments["time"][1:])
-    value, error = (
-        run_values(moments, n, (index, "sde"))[1:] / bound
-        for n in ("hamiltonian", "hamiltonian_se")
-    )
+    bound = replace(constants, rate=constants.rate**power).bound(moments["time"][1:])
+    value = run_values(moments, "hamiltonian", (index, "sde"))[1:] / bound
+    error = run_values(moments, "hamiltonian_se", (index, "sde"))[1:] / bound
     margin = quantile(alpha, len(bound)) * error
     detail = (
-        f"Rate {constants.rate:.3f}, L_T = {constants.curvature:.3f}, "
-        f"L_V = {constants.variance:.3f}. "
-        f"E[H] reaches {value.max():.4f} times the theorem's bound, "
-        f"and {value[-1]:.2f} at the end. "
-        "The corollary's bound is higher."
+        f"Rate {constants.rate**power:.3f}, L_T = {constants.curvature:.3f}, "
+        f"L_V = {constants.variance:.3f}: E[H] reaches {value.max():.4g} times the bound, "
+        f"and is {value[-1]:.2f} times it at the end."
     )
     return Evidence(value.max(), 1.0, detail, (np.max(value - margin), np.max(value + margin)))
 
 
 @claim(
-    "Theorem 4.1 and Corollary 4.2",
-    "SHGD's bounds hold on a game that is not quadratic.",
+    "Theorem 4.1",
+    "SHGD's bound holds on a game that is not quadratic.",
     _theorem(r"\mu^2"),
     _NOTEBOOK,
+    near_misses=[{"power": 1.1}],
     sampled=True,
 )
-def shgd_nonquadratic_bound(simulated: list[Simulated], alpha: float) -> Evidence:
-    return _nonquadratic(simulated[0], "shgd", alpha)
+def shgd_nonquadratic_bound(simulated: list[Simulated], alpha: float, power: float = 1) -> Evidence:
+    return _nonquadratic(simulated[0], "shgd", alpha, power)
 
 
 @claim(
-    "Theorem 4.6 and Corollary 4.7, as corrected",
-    "SEG's bounds hold on a game that is not quadratic.",
+    "Theorem 4.6",
+    "With the rate 2μ, SEG's bound holds on a game that is not quadratic.",
     _theorem(r"\mu_\rho"),
     _NOTEBOOK,
+    printed=Misprint("seg_rate", _theorem(r"\mu_\rho^2"), {"power": 2}),
+    near_misses=[{"power": 1.3}],
     sampled=True,
 )
-def seg_nonquadratic_bound(simulated: list[Simulated], alpha: float) -> Evidence:
-    return _nonquadratic(simulated[0], "seg", alpha)
+def seg_nonquadratic_bound(simulated: list[Simulated], alpha: float, power: float = 1) -> Evidence:
+    return _nonquadratic(simulated[0], "seg", alpha, power)

@@ -75,6 +75,7 @@ def _seg_beats_sgda(all_simulated: list[Simulated], alpha: float) -> Iterator[Ev
     f"Each SDE follows its optimizer, which we read as a distance D below {POOR_FIT:.0%}.",
     _DISTANCE,
     "figure_1",
+    near_misses=[],
     sampled=True,
 )
 def sdes_follow_their_optimizers(all_simulated: list[Simulated], alpha: float) -> Evidence:
@@ -99,6 +100,7 @@ _BEATS = r"D_{\text{SEG's SDE}} < D_{\text{SGDA's SDE}} \text{ for } \rho \ge \s
     "SGDA's SDE is a worse model of SEG than SEG's own.",
     _BEATS,
     "figure_1",
+    near_misses=[],
     sampled=True,
 )
 def seg_sde_beats_sgda_sde_on_game_2(all_simulated: list[Simulated], alpha: float) -> Evidence:
@@ -110,6 +112,7 @@ def seg_sde_beats_sgda_sde_on_game_2(all_simulated: list[Simulated], alpha: floa
     "Once ρ ≥ √η, SEG's SDE beats SGDA's on all four games.",
     _BEATS,
     "figure_9",
+    near_misses=[],
     sampled=True,
 )
 def seg_sde_beats_sgda_sde(all_simulated: list[Simulated], alpha: float) -> Evidence:
@@ -121,6 +124,7 @@ def seg_sde_beats_sgda_sde(all_simulated: list[Simulated], alpha: float) -> Evid
     "SGDA's SDE is nearer to SEG at ρ ≤ η than at the largest ρ, on all four games.",
     r"D_{\text{SGDA's SDE}}(\rho \le \eta) < D_{\text{SGDA's SDE}}(\rho_{\max})",
     "figure_9",
+    near_misses=[],
     sampled=True,
 )
 def sgda_sde_suits_small_rho(all_simulated: list[Simulated], alpha: float) -> Evidence:

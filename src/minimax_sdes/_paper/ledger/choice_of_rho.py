@@ -1,0 +1,128 @@
+"""The choice of ρ on quadratic games (the box in Section 5.1, and Lemma E.2)."""
+
+import itertools
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ..._checks.verdicts import Evidence, all_of
+from ..._problem.games import Array
+from .cases import (
+    MINIMIZER,
+    SGDA,
+    UNEQUAL_A,
+    UNEQUAL_LAMBDA,
+    is_convex_in_rho,
+    quietest_rho,
+    rate,
+    seg,
+    settled_variance,
+)
+from .claim import NEAR_EDGE, around, claim, equal, of_order, predicts
+
+GAMES = ((3.0, 1.0), (2.0, 3.0), (0.5, 1.0), (0.2, 0.1), (1.0, 0.5))
+ON_GAMES = "Five games with a from 0.2 to 3 and λ from 0.1 to 3"
+_BOX = "Section 5.1, box on ρ"
+
+
+@claim(
+    f"{_BOX}, item 1",
+    "SEG converges just when this is negative, and beats SGDA just when its first term is.",
+    r"\rho(a^2 - \lambda^2) - a < 0",
+    "figure_4",
+    near_misses=[{"damping": 1.01}, {"damping": 0.99}],
+)
+def seg_convergence_condition(damping: float = 1) -> Evidence:
+    cases = []
+    for a, lam in GAMES:
+        for rho in (-5, -NEAR_EDGE, NEAR_EDGE, 5, *around(damping * a / (a**2 - lam**2))):
+            speed, first = rate(seg(rho), a, lam), rho * (a**2 - lam**2)
+            cases += [(first - damping * a < 0, speed > 0), (first < 0, speed > rate(SGDA, a, lam))]
+    return predicts(cases, f"{ON_GAMES}, ρ from −5 to 5 and on both sides of each edge")
+
+
+@claim(
+    f"{_BOX}, items 1 and 2",
+    "Where a > λ, a negative ρ is faster than SGDA, and the more negative the faster. Where "
+    "a < λ, the same holds of a positive one.",
+    r"\text{rate} = a + \rho(\lambda^2 - a^2)",
+    "figure_4",
+    near_misses=[{"edge": 1.01}, {"edge": 0.99}],
+)
+def negative_rho_is_faster(edge: float = 1) -> Evidence:
+    cases = [
+        (a > edge * lam, rate(seg(low), a, lam) > rate(seg(high), a, lam))
+        for a, lam in (*GAMES, *((a, 2.0) for a in around(2 * edge)))
+        for low, high in itertools.pairwise((-5, -1, 0, 1, 5))
+    ]
+    return predicts(cases, f"{ON_GAMES}, and two with a next to λ")
+
+
+def _stable_rhos(a: float, lam: float, distances: Array, edge: float = 1) -> Array:
+    """At these distances from the edge of convergence."""
+    return -edge * a / (lam**2 - a**2) + np.sign(lam - a) * distances
+
+
+@claim(
+    f"{_BOX}, item 3, and Lemma E.2",
+    "SEG's variance explodes for large |ρ|, and at the edge of convergence.",
+    r"B(\rho) \to \infty \text{ as } |\rho| \to \infty \text{ or "
+    r"} \rho \to \frac{-a}{\lambda^2 - a^2}",
+    "figure_8",
+    near_misses=[{"edge": 0.99}],
+)
+def seg_variance_explodes(edge: float = 1) -> Evidence:
+    small, parts = np.array([1e-4, 1e-6]), []
+    for distances, what in ((small, "the distance from the edge"), (1 / small, "1/|ρ|")):
+        inverses = [
+            [1 / settled_variance(seg(rho), *game) for rho in _stable_rhos(*game, distances, edge)]
+            for game in GAMES
+        ]
+        slowest = max(inverses, key=lambda pair: pair[1] / pair[0])
+        parts.append(of_order(small, slowest, 1, f"On the worst of five games, with {what}, 1/B"))
+    return all_of(parts)
+
+
+@claim(
+    f"{_BOX}, item 4, and Lemma E.2",
+    "SEG's variance is convex in ρ where it converges, and least at ρⱽ.",
+    r"\rho^V = \frac{1}{a + \lambda}",
+    "figure_8",
+    near_misses=[{"weight": 1.01}],
+)
+def rho_of_least_variance(weight: float = 1) -> Evidence:
+    distances = np.linspace(0.05, 8, 25)
+    convex = [(True, is_convex_in_rho(*game, _stable_rhos(*game, distances))) for game in GAMES]
+    found = [quietest_rho(a, lam) * (a + weight * lam) for a, lam in GAMES]
+    return all_of(
+        [predicts(convex, f"{ON_GAMES}. Convexity"), equal(found, 1.0, "The minimizer", MINIMIZER)]
+    )
+
+
+@claim(
+    f"{_BOX}, on a single ρ",
+    "One ρ speeds some coordinates and slows others. The trace is convex, with one minimizer ρ*.",
+    r"\rho^* = \operatorname{argmin}_\rho \sum_i \frac{(1 - \rho a_i)^2 + "
+    r"\rho^2\lambda_i^2}{a_i + \rho(\lambda_i^2 - a_i^2)}",
+    "figure_8",
+    near_misses=[{"weight": 1.01}],
+)
+def rho_of_least_trace(weight: float = 1) -> Evidence:
+    a, lam = UNEQUAL_A, UNEQUAL_LAMBDA
+    stable = np.linspace(-0.12, 0.55, 25)  # All three pairs converge from −0.133 to 0.570.
+
+    def slope_of_trace(rho: float) -> float:
+        top, bottom = (1 - rho * a) ** 2 + weight * (rho * lam) ** 2, a + rho * (lam**2 - a**2)
+        rise = -2 * a * (1 - rho * a) + 2 * weight * rho * lam**2
+        return float(np.sum(rise / bottom - top * (lam**2 - a**2) / bottom**2))
+
+    stated = brentq(slope_of_trace, stable[0], stable[-1])
+    pairs = zip(a, lam, strict=True)
+    cases = [(pair[1] > pair[0], rate(seg(0.1), *pair) > rate(SGDA, *pair)) for pair in pairs]
+    cases.append((True, is_convex_in_rho(a, lam, stable)))
+    return all_of(
+        [
+            equal(stated, quietest_rho(a, lam), f"a = {a.tolist()}, λ = {lam.tolist()}", MINIMIZER),
+            predicts(cases, "Speeds and convexity"),
+        ]
+    )

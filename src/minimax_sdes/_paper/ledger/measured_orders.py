@@ -1,0 +1,1 @@
+"""Weak orders as simulated."""

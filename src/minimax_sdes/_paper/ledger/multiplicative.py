@@ -1,0 +1,207 @@
+"""Bilinear games under multiplicative noise, with independent samples (Section 4, Appendix F)."""
+
+import numpy as np
+
+from ..._checks.verdicts import Evidence, all_of
+from ..._problem.experiment import Series
+from ..._problem.games import Array
+from .bilinear import HALF_NORM, LAMBDA, SIGMA, WHERE
+from .cases import ETA, INDEPENDENT_SHGD, POINT, TIMES, Case, quadratic, rate, seg
+from .claim import Misprint, around, claim, equal, predicts
+
+_RHO = 0.5
+_SEG = seg(_RHO, "independent")
+_FIRST = {"inner": LAMBDA[:1]}
+"""λ₁ where λᵢ belongs."""
+
+
+def _case(series: Series) -> Case:
+    return quadratic(series, 0, LAMBDA, SIGMA, multiplicative=True)
+
+
+def _shgd_noise(inner: Array = LAMBDA, twice: float = 2) -> Array:
+    return SIGMA**2 * (twice * inner**2 + SIGMA**2)
+
+
+def _seg_noise(rho: float, inner: Array = LAMBDA, twice: float = 2, power: float = 2) -> Array:
+    return SIGMA**2 * (1 + rho**power * (twice * inner**2 + SIGMA**2))
+
+
+def _norm_falls(series: Series, exponents: Array) -> Evidence:
+    stated = np.exp(-np.outer(TIMES, exponents)).sum(axis=1)
+    return equal(stated, _case(series).sde_at().sq_norm / 2, f"{WHERE}, {series.label}")
+
+
+def _shgd_norm(noise: Array) -> Evidence:
+    return _norm_falls(INDEPENDENT_SHGD, 2 * LAMBDA**2 - ETA * noise)
+
+
+def _seg_norm(noise: Array) -> Evidence:
+    return _norm_falls(_SEG, 2 * _RHO * LAMBDA**2 - ETA * noise)
+
+
+def _shgd_exponent(index: str) -> str:
+    return rf"2\lambda_i^2 - \eta\sigma_i^2(2\lambda_{index}^2 + \sigma_i^2)"
+
+
+def _seg_exponent(index: str, power: str = "^2") -> str:
+    return rf"2\rho\lambda_i^2 - \eta\sigma_i^2(1 + \rho{power}(2\lambda_{index}^2 + \sigma_i^2))"
+
+
+def _norm(exponent: str) -> str:
+    return HALF_NORM + f"e^{{-({exponent})t}}"
+
+
+def _for_all(exponent: str) -> str:
+    return exponent + r" > 0 \text{ for all } i"
+
+
+@claim(
+    "Proposition 4.3, the formula",
+    "Under multiplicative noise, SHGD's norm falls exponentially, with no floor.",
+    _norm(_shgd_exponent("i")),
+    "figure_7",
+    near_misses=[{"twice": 2.1}],
+)
+def shgd_multiplicative_decay(twice: float = 2) -> Evidence:
+    return _shgd_norm(_shgd_noise(twice=twice))
+
+
+@claim(
+    "Corollary F.7, item 2",
+    "The appendix's form of that formula needs λᵢ for λ₁, as in Proposition 4.3.",
+    _norm(_shgd_exponent("i")),
+    "figure_7",
+    printed=Misprint("first_lambda", _norm(_shgd_exponent("1")), _FIRST),
+    near_misses=[{"inner": LAMBDA.mean()}],
+)
+def shgd_multiplicative_norm(inner: Array = LAMBDA) -> Evidence:
+    return _shgd_norm(_shgd_noise(inner))
+
+
+@claim(
+    "Corollary F.7, item 1",
+    "Multiplicative noise leaves SHGD's mean as it is without noise.",
+    r"\mathbb{E}Z^i_t = e^{-\lambda_i^2 t} Z^i_0",
+    "figure_7",
+    near_misses=[{"bias": 0.01}],
+)
+def shgd_multiplicative_mean(bias: float = 0) -> Evidence:
+    kept = np.exp(-np.outer(TIMES, LAMBDA**2 + bias * SIGMA**2))
+    return equal(np.tile(kept, 2), _case(INDEPENDENT_SHGD).sde_at().mean, WHERE)
+
+
+def _converges(series: Series, eta: float, pairs: int = 3) -> bool:
+    return rate(series, 0, LAMBDA[:pairs], sigma=SIGMA[:pairs], eta=eta, multiplicative=True) > 0
+
+
+@claim(
+    "Proposition 4.3 and Corollary F.7, the threshold",
+    "SHGD converges if η is below a threshold, and only then, with λᵢ for λ₁.",
+    _for_all(_shgd_exponent("i")),
+    "figure_7",
+    printed=Misprint("first_lambda", _for_all(_shgd_exponent("1")), _FIRST),
+    near_misses=[{"twice": 1.99}, {"twice": 2.01}],
+)
+def shgd_multiplicative_threshold(inner: Array = LAMBDA, twice: float = 2) -> Evidence:
+    threshold = np.min((2 * LAMBDA**2 / _shgd_noise(inner, twice))[:2])
+    # On the first two pairs the printed threshold is above all these: only its "if" is at stake.
+    etas = (0.5, *around(18 / 19), 0.96)
+    cases = ((eta < threshold, _converges(INDEPENDENT_SHGD, eta, pairs=2)) for eta in etas)
+    shown = ", ".join(f"{eta:.3g}" for eta in etas)
+    where = f"λ = (1, 3), σ = (0.5, 1). The threshold is {threshold:.4g}, and η is {shown}"
+    return predicts(cases, where)
+
+
+@claim(
+    "Proposition 4.8, the formula",
+    "Under multiplicative noise, SEG's norm falls exponentially, with no floor.",
+    _norm(_seg_exponent("i")),
+    "figure_7",
+    near_misses=[{"twice": 2.1}],
+)
+def seg_multiplicative_decay(twice: float = 2) -> Evidence:
+    return _seg_norm(_seg_noise(_RHO, twice=twice))
+
+
+@claim(
+    "Corollary F.14, item 2",
+    "The appendix's form of that formula needs λᵢ for λ₁, as in Proposition 4.8.",
+    _norm(_seg_exponent("i")),
+    "figure_7",
+    printed=Misprint("first_lambda", _norm(_seg_exponent("1")), _FIRST),
+    near_misses=[{"inner": LAMBDA.mean()}],
+)
+def seg_multiplicative_norm(inner: Array = LAMBDA) -> Evidence:
+    return _seg_norm(_seg_noise(_RHO, inner))
+
+
+@claim(
+    "Corollary F.14, item 1",
+    "Multiplicative noise leaves SEG's mean a damped rotation, as it is without noise.",
+    r"\mathbb{E}Z_t = \tilde E(t)\tilde R(t) z",
+    "figure_7",
+    near_misses=[{"bias": 0.01}, {"turn": -1}],
+)
+def seg_multiplicative_mean(bias: float = 0, turn: float = 1) -> Evidence:
+    kept = np.exp(-_RHO * np.outer(TIMES, LAMBDA**2 + bias * SIGMA**2))
+    cos, sin = np.cos(np.outer(TIMES, LAMBDA)), np.sin(turn * np.outer(TIMES, LAMBDA))
+    stated = np.hstack([kept * (cos - sin), kept * (sin + cos)])
+    return equal(stated, _case(_SEG).sde_at().mean, f"{WHERE}, ρ = {_RHO}")
+
+
+@claim(
+    "Proposition 4.8, the threshold",
+    "SEG converges if this rate is positive, and only then, so ρ can be too large.",
+    _for_all(_seg_exponent("i")),
+    "figure_7",
+    near_misses=[{"twice": 1.99}, {"twice": 2.01}],
+)
+def seg_multiplicative_threshold(twice: float = 2) -> Evidence:
+    cases = []
+    for rho in (0.05, 1.0, 20.0):
+        threshold = np.min(2 * rho * LAMBDA**2 / _seg_noise(rho, twice=twice))
+        series = seg(rho, "independent")
+        cases += [(eta < threshold, _converges(series, eta)) for eta in around(threshold)]
+    return predicts(cases, f"{WHERE}, ρ = 0.05, 1 and 20, η just below and above the threshold")
+
+
+@claim(
+    "Proof of Corollary F.14",
+    "The noise that SEG's extra step adds grows with ρ², as the corollary states.",
+    _seg_exponent("i"),
+    "figure_7",
+    printed=Misprint("rho_power", _seg_exponent("i", ""), {"power": 1}),
+    near_misses=[{"power": 2.1}],
+)
+def seg_multiplicative_rho_power(power: float = 2) -> Evidence:
+    return _seg_norm(_seg_noise(_RHO, power=power))
+
+
+def _diagonal_of_d(extra: str, first: str, second: str) -> str:
+    last = rf"\rho^2{extra}(\lambda^2 + \sigma^2)"
+    return (
+        rf"D_{{1,1}} = (y + \rho\lambda x)^2 + {last}{first}^2, \quad "
+        rf"D_{{2,2}} = (x - \rho\lambda y)^2 + {last}{second}^2"
+    )
+
+
+@claim(
+    "Proof of Corollary F.14, the matrix D",
+    "In SEG's noise on each player, the last term goes with its own square, and has no further σ².",
+    _diagonal_of_d("", "x", "y"),
+    "figure_7",
+    printed=Misprint(
+        "multiplicative_diffusion",
+        _diagonal_of_d(r"\sigma^2", "y", "x"),
+        {"squared": (1, 0), "power": 2},
+    ),
+    near_misses=[{"squared": (0, 0)}, {"squared": (1, 1)}, {"power": 2}],
+)
+def seg_multiplicative_diffusion(squared: tuple[int, int] = (0, 1), power: float = 0) -> Evidence:
+    (x, y), lam, sigma = POINT, 2, 0.8
+    truth = np.diag(quadratic(_SEG, 0, lam, sigma, multiplicative=True).noise(POINT)) / sigma**2
+    stated = np.array([y + _RHO * lam * x, x - _RHO * lam * y]) ** 2
+    stated += _RHO**2 * sigma**power * (lam**2 + sigma**2) * POINT[list(squared)] ** 2
+    where = "D₁₁ at z = (0.7, −0.4), ρ = 0.5, λ = 2, σ = 0.8"
+    return all_of([equal(stated[0], truth[0], where), equal(stated[1], truth[1], "D₂₂")])

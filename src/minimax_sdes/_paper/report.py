@@ -1,0 +1,63 @@
+"""The paper's part of the report, which opens the page."""
+
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from markupsafe import Markup
+
+from .._checks.verdicts import FALSE_ALARM_RATE
+from .._display.pages import render
+from .errata import ERRATA, SEVERITIES
+from .summary import (
+    STANDINGS,
+    Entry,
+    conclusion,
+    errors_found,
+    ledger_entries,
+    read_entries,
+    standing,
+)
+from .topics import TOPICS
+
+_OPENING_FIGURE = "figure_1"
+
+
+@dataclass(frozen=True)
+class PaperPart:
+    title: str
+    html: Markup
+
+
+def paper_part(results: Path, captions: dict[str, str]) -> PaperPart:
+    """`captions` has each figure that this run drew."""
+    entries = read_entries(results)
+    claims = [entry | {"standing": standing(entry)} for entry in ledger_entries(entries)]
+    html = render(
+        "paper.html",
+        folder=Path(__file__).with_name("templates"),
+        conclusion=conclusion(entries),
+        opening_figure=_OPENING_FIGURE if _OPENING_FIGURE in captions else next(iter(captions)),
+        topics=[_topic(name, claims) for name in TOPICS],
+        standings=STANDINGS,
+        errors=errors_found(claims),
+        errata=ERRATA,
+        severities=SEVERITIES,
+        limited=[claim for claim in claims if claim.get("limits")],
+        captions=captions,
+        false_alarm_rate=FALSE_ALARM_RATE,
+    )
+    return PaperPart("SDEs for Minimax Optimization: verdicts", Markup(html))
+
+
+def _topic(name: str, claims: list[Entry]) -> dict[str, Any]:
+    its_claims = [claim for claim in claims if claim["topic"] == name]
+    counts = Counter(claim["standing"] for claim in its_claims)
+    return {
+        "name": name,
+        "gist": TOPICS[name].gist,
+        "counts": {key: counts[key] for key in STANDINGS if counts[key]},
+        # A corrected claim is shown under its error.
+        "claims": [claim for claim in its_claims if "error" not in claim],
+    }

@@ -1,0 +1,40 @@
+"""The parts of the paper, in its order, with the files of the ledger that test each."""
+
+from dataclasses import dataclass
+
+EXTENSION = "Our extension"
+"""The source of the claims that are not the paper's."""
+
+
+@dataclass(frozen=True)
+class Topic:
+    gist: str
+    chapters: tuple[str, ...]
+
+
+TOPICS = {
+    "The SDEs": Topic(
+        "Each optimizer has an SDE whose error falls in proportion to the step η. SEG shares "
+        "SGDA's when its extra step ρ is small, and needs its own when ρ is large.",
+        ("weak_order", "measured_orders", "one_step", "diffusions"),
+    ),
+    "Convergence": Topic(
+        "The Hamiltonian H = ‖F‖²/2 falls exponentially, to 0 or to a floor that the noise sets.",
+        ("hamiltonian", "convergence", "noise_bounds"),
+    ),
+    "Bilinear games": Topic(
+        "The closed forms hold under both kinds of noise, and shrinking steps remove the floor.",
+        ("bilinear", "multiplicative", "schedulers", "scheduler_conditions"),
+    ),
+    "Quadratic games": Topic(
+        "The SDEs are solved exactly. ρ trades speed against variance, and may be best negative.",
+        ("quadratic", "choice_of_rho", "seg_against_shgd"),
+    ),
+    "The figures": Topic(
+        "The SDEs and the formulas follow the optimizers at the paper's settings.",
+        ("figures", "matches"),
+    ),
+    EXTENSION: Topic("One more term gives an SDE whose error falls as η².", ("second_order",)),
+}
+
+TOPIC_OF_CHAPTER = {chapter: name for name, topic in TOPICS.items() for chapter in topic.chapters}
