@@ -32,6 +32,7 @@ SlurmdParameters=config_overrides
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
 ReturnToService=2
 KillWait=2
+MinJobAge={min_job_age}
 NodeName=node NodeHostname={host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=4000
 PartitionName=main Nodes=node Default=YES State=UP
 """
@@ -71,10 +72,12 @@ def _free_ports():
 
 
 class Cluster:
-    def __init__(self, folder):
+    def __init__(self, folder, min_job_age):
         config = folder / "slurm.conf"
         names = {"host": socket.gethostname().split(".")[0], "user": getpass.getuser()}
-        config.write_text(CONFIG.format(folder=folder, **names, **_free_ports()))
+        config.write_text(
+            CONFIG.format(folder=folder, min_job_age=min_job_age, **names, **_free_ports())
+        )
         for name in ("bin", "state", "spool"):
             (folder / name).mkdir()
         # Snakemake's plugin drops SLURM_CONF before its inner srun, so each client sets it again.
@@ -119,8 +122,9 @@ class Cluster:
 
 
 @contextmanager
-def running_cluster(folder):
-    cluster = Cluster(folder)
+def running_cluster(folder, min_job_age=3600):
+    """It has no accounting, and forgets a job `min_job_age` seconds after its end."""
+    cluster = Cluster(folder, min_job_age)
     key = folder / "munge.key"
     key.touch(0o600)
     key.write_bytes(os.urandom(128))

@@ -1,8 +1,12 @@
 """Sharded studies on real Slurm."""
 
+import os
+import signal
 import subprocess
 import sys
 import tempfile
+import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
@@ -20,9 +24,13 @@ FLAGS = [
 
 
 @pytest.fixture
-def cluster():
+def cluster(request):
+    settings = getattr(request, "param", {})
     # A socket's path must be short, and pytest's folders are not.
-    with tempfile.TemporaryDirectory() as folder, running_cluster(Path(folder)) as running:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        running_cluster(Path(folder), **settings) as running,
+    ):
         yield running
 
 
@@ -33,20 +41,31 @@ def local(tmp_path_factory):
     return out / "moments" / "mine.nc"
 
 
+@contextmanager
+def launched(cluster, study, out, *targets):
+    """`run --slurm`, in a process group of its own, as from a terminal."""
+    command = [*COMMAND, "run", study, "--out", out, "--slurm", "--", *targets, *FLAGS]
+    process = subprocess.Popen(
+        command,
+        env=cluster.environment,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    )
+    try:
+        yield process
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
 def test_a_cancelled_job_is_retried_and_the_numbers_are_the_local_ones(cluster, local, tmp_path):
-    study, out, log = write_study(tmp_path, STUDY), tmp_path / "on slurm", tmp_path / "log"
-    command = [*COMMAND, "run", study, "--out", out, "--slurm", "--", *FLAGS]
-    with (
-        log.open("w") as output,
-        subprocess.Popen(command, env=cluster.environment, stdout=output, stderr=output) as process,
-    ):
-        try:
-            victim = wait_for(lambda: cluster.jobs("RUNNING"), "a running job")[0]
-            cluster.ask("scancel", victim)
-            study.write_text("Queued jobs must not read this file again: [")
-            assert process.wait(400) == 0, log.read_text()[-5000:]
-        finally:
-            process.kill()
+    study, out = write_study(tmp_path, STUDY), tmp_path / "on slurm"
+    with launched(cluster, study, out) as process:
+        victim = wait_for(lambda: cluster.jobs("RUNNING"), "a running job")[0]
+        cluster.ask("scancel", victim)
+        study.write_text("Queued jobs must not read this file again: [")
+        assert process.wait(400) == 0
     assert cluster.jobs("CANCELLED") == [victim]
     assert len(cluster.jobs("COMPLETED")) == 3  # The shards, and none of the short steps.
     assert (out / "check" / "passed").exists()
@@ -64,3 +83,57 @@ def test_plain_snakemake_takes_the_same_profile(cluster, local, tmp_path):
     )
     assert len(cluster.jobs("COMPLETED")) == 3
     assert_same_numbers(local, tmp_path / "results" / "moments" / "mine.nc")
+
+
+@pytest.mark.parametrize("cluster", [{"min_job_age": 2}], indirect=True)
+def test_jobs_that_slurm_forgot_during_a_suspend_are_settled(cluster, local, tmp_path):
+    with launched(cluster, write_study(tmp_path, STUDY), tmp_path, "moments/mine.nc") as process:
+        wait_for(lambda: len(cluster.jobs("PENDING,RUNNING")) == 3, "the submissions")
+        os.killpg(process.pid, signal.SIGSTOP)
+        cluster.ask("scancel", cluster.jobs("PENDING")[0])
+        wait_for(lambda: not cluster.jobs("all"), "Slurm to forget the jobs", seconds=400)
+        os.killpg(process.pid, signal.SIGCONT)
+        assert process.wait(400) == 0
+    config = cluster.ask("scontrol", "show", "config")
+    assert config[config.index("NEXT_JOB_ID") + 2] == "5"  # Only the cancelled one ran again.
+    assert_same_numbers(local, tmp_path / "moments" / "mine.nc")
+
+
+def test_accounting_is_used_where_it_works_and_its_outage_loses_no_job(cluster, tmp_path):
+    # A stand-in, which answers the probe, fails the first check's five attempts, and then works.
+    calls = tmp_path / "calls"
+    (cluster.folder / "bin" / "sacct").write_text(
+        f"""#!/bin/sh
+        case "$*" in *JobIdRaw*) ;; *) exit 0;; esac
+        echo >> '{calls}'
+        [ "$(wc -l < '{calls}')" -gt 5 ] && squeue --noheader --states=all --format='%i|%T'
+        """
+    )
+    study = write_study(tmp_path, small_study(**SETTINGS))
+    with launched(cluster, study, tmp_path, "moments/mine.nc") as process:
+        assert process.wait(400) == 0
+    assert len(calls.read_text()) > 5 and len(cluster.jobs("all")) == 1
+
+
+@pytest.mark.parametrize(
+    ("send", "blow"),
+    [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM)],
+    ids=["Ctrl-C, again and again", "kill"],
+)
+def test_an_interrupt_leaves_no_job(cluster, tmp_path, send, blow):
+    shards = 100
+    study = write_study(tmp_path, small_study(paths=256 * shards) | {"shard_paths": 256})
+    for client in ("sbatch", "scancel"):  # As slow as on a busy cluster.
+        wrapper = cluster.folder / "bin" / client
+        wrapper.write_text(wrapper.read_text().replace("\n", "\nsleep 1\n", 1))
+    with launched(cluster, study, tmp_path) as process:
+        wait_for(lambda: len(cluster.jobs("all")) >= 3, "the first submissions")
+
+        def has_ended():
+            send(process.pid, blow)
+            time.sleep(0.3)
+            return process.poll() is not None
+
+        wait_for(has_ended, "the run to end")
+    assert cluster.jobs("PENDING,RUNNING") == []
+    assert cluster.jobs("CANCELLED") and len(cluster.jobs("all")) < shards / 4

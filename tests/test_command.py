@@ -6,6 +6,7 @@ import resource
 import shutil
 import signal
 import subprocess
+import sys
 import time
 
 import netCDF4
@@ -178,6 +179,38 @@ def test_a_full_disk_leaves_no_shard(finished, tmp_path):
     done = run(*command, check=False, preexec_fn=limit_file_size)
     assert done.returncode == 1 and "is the disk full" in done.stdout
     assert list(tmp_path.glob("simulations/*/*")) == []
+
+
+REFUSING_LOCKS = """
+#include <errno.h>
+int flock(int file, int operation) { errno = ENOLCK; return -1; }
+"""
+
+
+@pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
+def test_a_file_system_without_locks_serves(finished, tmp_path):
+    library = tmp_path / "no_locks.so"
+    run("cc", "-shared", "-fPIC", "-o", library, "-x", "c", "-", input=REFUSING_LOCKS)
+    environment = os.environ | {"LD_PRELOAD": str(library)}
+    command = (*COMMAND, "run", write_study(tmp_path, sharded()), "--out", tmp_path)
+    assert "cannot be locked" in run(*command, env=environment).stderr
+    assert (tmp_path / "check" / "passed").exists()
+    same_as(finished, tmp_path)
+
+
+def test_a_default_profile_does_not_reach_a_local_run(copy, tmp_path):
+    (tmp_path / "config.yaml").write_text("dry-run: true")
+    (moments := copy / "out" / "moments" / "mine.nc").unlink()
+    environment = os.environ | {"SNAKEMAKE_PROFILE": str(tmp_path)}
+    run(*COMMAND, "run", copy / "study.yaml", "--out", copy / "out", *MOMENTS, env=environment)
+    assert moments.exists()
+
+
+def test_slurm_is_refused_where_the_interpreters_path_has_a_space(monkeypatch, capsys, tmp_path):
+    pytest.importorskip("snakemake_executor_plugin_slurm")
+    monkeypatch.setattr(sys, "executable", "/my projects/.venv/bin/python")
+    assert main(["reproduce", "--out", str(tmp_path / "out"), "--slurm"]) == 2
+    assert "has a space" in capsys.readouterr().err and not (tmp_path / "out").exists()
 
 
 def started(study, out):

@@ -3,6 +3,7 @@
 import json
 import shutil
 import sys
+import tomllib
 
 import nbformat
 import pytest
@@ -11,6 +12,21 @@ from browser import opened
 from helpers import ROOT, copy_checkout, run
 
 FIGURES = [f"figure_{number}" for number in range(1, 10)]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+PYTHONS = [line.split()[-1] for line in PROJECT["classifiers"] if "Python :: 3." in line]
+
+
+@pytest.mark.parametrize("python", [f"{PYTHONS[0]}.0", PYTHONS[-1]])
+def test_the_pins_serve_the_oldest_and_the_newest_python(python):
+    resolved = run(
+        *(sys.executable, "-m", "uv", "pip", "compile", ROOT / "pyproject.toml", "--all-extras"),
+        *("--constraint", ROOT / "constraints.txt", "--python-version", python),
+        # Users need no compiler. This one package has no wheel, but is pure Python.
+        *("--only-binary", ":all:", "--no-binary", "connection-pool"),
+        *("--no-header", "--no-annotate"),
+    )
+    pinned = (ROOT / "constraints.txt").read_text().lower().replace("_", "-").splitlines()
+    assert set(resolved.stdout.split()) - set(pinned) == set()
 
 
 @pytest.fixture(scope="module")

@@ -1,14 +1,19 @@
 """Executing a notebook with papermill, and rendering it as a page that needs no network."""
 
+import math
 import os
+import signal
+import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from queue import Empty
 from typing import Any
 
 import nbformat
 import papermill
+from jupyter_client.asynchronous.client import AsyncKernelClient
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import KernelManager
 from latex2mathml.converter import convert
@@ -18,6 +23,8 @@ from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from .._errors import JobError
 from .._files import socket_folder, write_text
 from .pages import render
+
+_SECONDS_BETWEEN_CALLS = 0.1
 
 
 def execute(
@@ -36,9 +43,10 @@ def execute(
             raise JobError(
                 f"{output}: cell {error.exec_count}: {error.ename}: {error.evalue}"
             ) from None
-    notebook.metadata.papermill["input_path"] = template.name
-    write_text(output, nbformat.writes(notebook))
-    write_text(output.with_suffix(".html"), page_of(notebook, output.stem))
+        manager.signal_kernel(signal.SIGKILL)  # It ends while we write, which saves a wait.
+        notebook.metadata.papermill["input_path"] = template.name
+        write_text(output, nbformat.writes(notebook))
+        write_text(output.with_suffix(".html"), page_of(notebook, output.stem))
 
 
 class _OneKernel(KernelSpecManager):
@@ -49,6 +57,21 @@ class _OneKernel(KernelSpecManager):
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
         launch = [*self.python, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         return KernelSpec(argv=[*launch, "--HistoryManager.enabled=False"], language="python")
+
+
+class _PromptClient(AsyncKernelClient):
+    async def wait_for_ready(self, timeout: float | None = None) -> None:
+        """Ready once the kernel's output reaches us.
+
+        Jupyter would then wait for a fifth of a second of silence, which papermill does not need.
+        """
+        deadline = time.monotonic() + (timeout or math.inf)
+        while time.monotonic() < deadline and await self.is_alive():
+            self.kernel_info()  # The kernel announces on its output that it is busy with this.
+            with suppress(Empty):
+                await self.iopub_channel.get_msg(timeout=_SECONDS_BETWEEN_CALLS)
+                return
+        raise JobError("the notebook's kernel did not start")
 
 
 @contextmanager
@@ -62,7 +85,7 @@ def _kernel(python: Sequence[str]) -> Iterator[KernelManager]:
             transport="ipc",
             ip=f"{folder}/kernel",
             connection_file=f"{folder}/kernel.json",
-            client_class="jupyter_client.asynchronous.AsyncKernelClient",
+            client_factory=_PromptClient,
         )
         manager.start_kernel()
         try:

@@ -1,6 +1,5 @@
 """How far a run has come, by the work that its jobs hold, and not by their number."""
 
-import sys
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -61,7 +60,7 @@ class Progress:
             for job in self._running.values()
             if job.start is not None
         )
-        return min((self._finished + begun) / self._total, 1.0)
+        return min((self._finished + begun) / max(self._total, _SHORT_JOB), 1.0)
 
     def _typical(self, rule: str) -> float:
         if rule in self._plan.figures or rule.startswith("notebook_"):
@@ -93,9 +92,6 @@ class Bar:
         self._bar.n = share
         self._bar.refresh()
 
-    def say(self, text: str) -> None:
-        self._bar.write(text, file=sys.stderr)
-
     def close(self) -> None:
         self._bar.close()
 
@@ -107,17 +103,15 @@ class Lines:
         self._stream = stream
         self._start = self._last_line = time.monotonic()
         self._parts = 0
-        self.say(title)
+        print(title, file=stream, flush=True)
 
     def show(self, share: float) -> None:
         now, parts = time.monotonic(), int(share * _LINES)
         if self._parts < parts < _LINES and now - self._last_line >= _QUIET_SECONDS:
             self._parts, self._last_line = parts, now
             left = (now - self._start) * (1 - share) / share
-            self.say(f"{share:.0%} done, about {tqdm.format_interval(left)} left")
-
-    def say(self, text: str) -> None:
-        print(text, file=self._stream, flush=True)
+            line = f"{share:.0%} done, about {tqdm.format_interval(left)} left"
+            print(line, file=self._stream, flush=True)
 
     def close(self) -> None:
         pass

@@ -3,6 +3,7 @@
 import asyncio
 import signal
 import subprocess
+import sys
 import threading
 import time
 from collections.abc import AsyncIterator
@@ -125,4 +126,4 @@ class CarefulExecutor(Executor):
         """The run's name also covers jobs whose numbers never reached us."""
         clusters = ["--clusters=all"] if self._submitted_job_clusters else []
         if _ask("scancel", *clusters, f"--name={self.run_uuid}") is None:
-            self.logger.warning(f"Jobs may be left. End them: scancel --name={self.run_uuid}")
+            print(f"Jobs may be left. End them: scancel --name={self.run_uuid}", file=sys.stderr)

@@ -123,12 +123,15 @@ def _use_our_logger(options: Any) -> None:
 
 def _handle_interrupts() -> None:
     """Ctrl-C, and a closed terminal, interrupt once."""
+    from .terminal import INTERRUPTED
+
     last = -_SAME_INTERRUPT_SECONDS
 
     def interrupt(*_: object) -> None:
         nonlocal last
         if time.monotonic() - last >= _SAME_INTERRUPT_SECONDS:
             last = time.monotonic()
+            INTERRUPTED.set()
             raise KeyboardInterrupt
 
     signal.signal(signal.SIGINT, interrupt)

@@ -14,6 +14,9 @@ from snakemake_interface_logger_plugins.common import LogEvent
 from .plan import PLAN_VARIABLE, Plan
 from .progress import Bar, Lines, Progress
 
+INTERRUPTED = threading.Event()
+"""Jobs that an interrupt has ended are no failures to tell of."""
+
 _SECONDS_BETWEEN_UPDATES = 0.5
 _MAX_FAILURES = 3
 _MAX_LINES_OF_CAUSE = 22
@@ -55,8 +58,7 @@ class LogHandler(LogHandlerBase):
         self._progress: Progress | None = None
         self._display: Bar | Lines | None = None
         self._failures: dict[int, Failure] = {}
-        self._errors: list[str] = []
-        self._warnings: set[str] = set()
+        self._complaints: list[logging.LogRecord] = []
         self._closed = threading.Event()
         self._clock = threading.Thread(target=self._keep_time, daemon=True)
 
@@ -66,13 +68,11 @@ class LogHandler(LogHandlerBase):
             self._begin(dict(record.stats))
         elif event in (LogEvent.JOB_INFO, LogEvent.JOB_FINISHED, LogEvent.JOB_ERROR):
             self._follow_job(event, record)
-        elif record.levelno >= logging.ERROR:
-            self._errors.append(record.getMessage())
         elif record.levelno >= logging.WARNING:
-            self._warn(record.getMessage())
+            self._complaints.append(record)
 
     def _begin(self, counts: dict[str, int]) -> None:
-        total = counts.pop("total")
+        total = counts.pop("total") - counts.pop("all", 0)  # That rule only names the results.
         self._progress = Progress(Plan.load(Path(os.environ[PLAN_VARIABLE])), counts)
         display = Bar if sys.stderr.isatty() else Lines
         self._display = display(f"Running {total:,} job{'s' * (total != 1)}", sys.stderr)
@@ -90,15 +90,6 @@ class LogHandler(LogHandlerBase):
             log = Path(record.log[0]) if record.log else None
             self._failures[record.jobid] = Failure(record.rule_name, record.rule_msg or "", log)
 
-    def _warn(self, message: str) -> None:
-        if message in self._warnings:
-            return
-        self._warnings.add(message)
-        if self._display:
-            self._display.say(message)
-        else:
-            print(message, file=sys.stderr)
-
     def _keep_time(self) -> None:
         assert self._display and self._progress and self.lock
         while not self._closed.wait(_SECONDS_BETWEEN_UPDATES):
@@ -112,7 +103,10 @@ class LogHandler(LogHandlerBase):
         if self._display:
             self._clock.join()
             self._display.close()
-        self._tell_failures()
+        if self._failures and not INTERRUPTED.is_set():
+            self._tell_failures()
+        elif not INTERRUPTED.is_set():
+            self._tell_complaints()
         super().close()
 
     def _tell_failures(self) -> None:
@@ -121,6 +115,10 @@ class LogHandler(LogHandlerBase):
             print(failure)
         if len(failures) > _MAX_FAILURES:
             print(f"{len(failures) - _MAX_FAILURES:,} more failed; --verbose lists them all.")
-        if not failures:  # Otherwise Snakemake's own errors only repeat that a job has failed.
-            for error in self._errors:
-                print(error, file=sys.stderr)
+
+    def _tell_complaints(self) -> None:
+        """Warnings in the course of a run are about Snakemake's guesses, and stay in its log."""
+        least = logging.ERROR if self._progress else logging.WARNING
+        for record in self._complaints:
+            if record.levelno >= least:
+                print(record.getMessage(), file=sys.stderr)
