@@ -1,9 +1,11 @@
-"""Whole commands: wall time from empty caches, and how time and memory scale with the work.
+"""Whole commands: their time against the previous release's, and how time and memory scale.
 
-python benchmarks/workflow.py [commands] [paper] [cores] [scaling] [shards]
+python benchmarks/workflow.py [starter] [timeline] [paper] [commands] [cores] [scaling] [shards]
 """
 
+import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -15,13 +17,13 @@ from typing import Any
 
 import yaml
 
-from minimax_sdes._engine.simulate import simulate
 from minimax_sdes._inputs.study import load_study
-from minimax_sdes._pipeline.freeze import Frozen, thaw
+from minimax_sdes._pipeline.freeze import Frozen
 from minimax_sdes._pipeline.plan import WORKFLOW, Plan
-from minimax_sdes._results.shards import write_shard
+from minimax_sdes._results.shards import read_shard, write_shard
 
 COMMAND = [sys.executable, "-m", "minimax_sdes"]
+PREVIOUS_RELEASE = "492fe92"
 GAME_1 = "x*(y - 0.45) + (x^2/4 - x^4/2 + x^6/6) - (y^2/4 - y^4/2 + y^6/6)"
 
 # A fresh, small parent, since a child's peak memory starts from its parent's.
@@ -33,7 +35,7 @@ print(status, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 """
 
 
-@dataclass
+@dataclass(order=True)
 class Cost:
     wall: float
     processor: float
@@ -46,9 +48,13 @@ class Cost:
         )
 
 
-def measured(folder: Path, *words: Any, status: int = 0, cold: bool = False) -> Cost:
+def measured(
+    folder: Path, *words: Any, status: int = 0, cold: bool = False, checkout: Path = WORKFLOW
+) -> Cost:
     cache = tempfile.mkdtemp(dir=folder) if cold else str(folder / "cache")
-    environment = os.environ | {"XDG_CACHE_HOME": cache, "OPENBLAS_NUM_THREADS": "1"}
+    environment = os.environ | {"XDG_CACHE_HOME": cache, "PYTHONPATH": str(checkout / "src")}
+    environment["OPENBLAS_NUM_THREADS"] = "1"
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     start = time.perf_counter()
     output = subprocess.check_output(
         [sys.executable, "-c", _MEASURE, *map(str, words)], cwd=folder, env=environment
@@ -72,30 +78,76 @@ def frozen(folder: Path, file: Path) -> Plan:
     return Frozen(load_study(file)).write(folder / "out")
 
 
+def releases(folder: Path) -> dict[str, Path]:
+    """Both checkouts. The previous one comes from git, and runs on the same libraries."""
+    previous = folder / "previous"
+    previous.mkdir()
+    archive = subprocess.check_output(["git", "-C", WORKFLOW, "archive", PREVIOUS_RELEASE])
+    subprocess.run(["tar", "-x", "-C", previous], input=archive, check=True)
+    return {PREVIOUS_RELEASE: previous, "this checkout": WORKFLOW}
+
+
+def compare(folder: Path, words: list[str], rounds: int, cold: bool) -> None:
+    """The releases take turns, so that a change in the machine's load falls on both."""
+    checkouts = releases(folder)
+    costs: dict[str, list[Cost]] = {name: [] for name in checkouts}
+    for name, checkout in checkouts.items():
+        (folder / name).mkdir()
+        for warming in (["init"], ["run", "study.yaml", "--out", "warming"]):
+            measured(folder / name, *COMMAND, *warming, checkout=checkout)
+    for turn in range(rounds):
+        for name, checkout in checkouts.items():
+            command = [*COMMAND, *words, "--out", f"out{turn}", "--cores", 2]
+            costs[name].append(measured(folder / name, *command, cold=cold, checkout=checkout))
+    medians = [statistics.median_low(one) for one in costs.values()]
+    for name, median in zip(costs, medians, strict=True):
+        print(
+            f"  {name}: {median}; from {min(costs[name]).wall:.2f} to {max(costs[name]).wall:.2f} s"
+        )
+    before, now = medians
+    print(
+        f"  ratio: {now.wall / before.wall:.2f}; of processor {now.processor / before.processor:.2f}"
+    )
+
+
+def starter(folder: Path) -> None:
+    print("the starter study on 2 cores, with warm caches, the median of 5 runs:")
+    compare(folder, ["run", "study.yaml"], rounds=5, cold=False)
+
+
+def paper(folder: Path) -> None:
+    print("the paper on 2 cores, from empty caches:")
+    compare(folder, ["reproduce"], rounds=1, cold=True)
+
+
+def timeline(folder: Path) -> None:
+    """When each of the starter's jobs starts and ends, by Snakemake's records."""
+    measured(folder, *COMMAND, "init")
+    for out in ("warming", "out"):
+        start = time.time()
+        cost = measured(folder, *COMMAND, "run", "study.yaml", "--out", out, "--cores", 2)
+    records = (folder / "out" / ".snakemake" / "metadata").iterdir()
+    jobs = {job["rule"]: job for job in (json.loads(path.read_text()) for path in records)}
+    for rule, job in sorted(jobs.items(), key=lambda item: item[1]["starttime"]):
+        print(f"{job['starttime'] - start:5.2f} to {job['endtime'] - start:5.2f} s: {rule}")
+    print("in all:", cost)
+
+
 def commands(folder: Path) -> None:
     print("--help:", measured(folder, *COMMAND, "--help"))
     (folder / "bad.yaml").write_text("experimnets: {}")
     print("a bad key:", measured(folder, *COMMAND, "run", "bad.yaml", "--out", "bad", status=2))
     measured(folder, *COMMAND, "init")
-    for out in ("cold caches", "warm caches"):
-        print(
-            f"the starter study, {out}:",
-            measured(folder, *COMMAND, "run", "study.yaml", "--out", out, "--cores", 2),
-        )
-    for example in sorted((WORKFLOW / "examples").glob("*.yaml")):
+    command = [*COMMAND, "run", "study.yaml", "--out", "out", "--cores", 2]
+    print("the starter study, from empty caches:", measured(folder, *command, cold=True))
+    for name in ("dense", "formula", "penguins"):
+        example = WORKFLOW / "examples" / f"{name}.yaml"
         print(
             f"{example.name}:",
             measured(
                 folder, *COMMAND, "run", example, "--out", example.stem, "--cores", 2, cold=True
             ),
         )
-
-
-def paper(folder: Path) -> None:
-    print(
-        "the paper, 2 cores:",
-        measured(folder, *COMMAND, "reproduce", "--out", "out", "--cores", 2, cold=True),
-    )
 
 
 def cores(folder: Path) -> None:
@@ -138,8 +190,10 @@ def shards(folder: Path) -> None:
             measured(folder, *COMMAND, "run", file, "--out", "dry", "--", "--dry-run"),
         )
         plan = frozen(folder, file)
-        experiment = thaw(plan, "game")
-        sums = [simulate(experiment, *run, range(256)) for run in experiment.runs]
+        first = next(plan.work["game"].shards())
+        script = WORKFLOW / "scripts" / "simulate.py"
+        measured(folder, sys.executable, script, plan.path, "game", first.name)
+        sums = read_shard(plan.shard_path("game", first))
         for shard in plan.work["game"].shards():
             write_shard(plan.shard_path("game", shard), sums)
         print(
@@ -151,7 +205,7 @@ def shards(folder: Path) -> None:
 
 
 PARTS: dict[str, Callable[[Path], None]] = {
-    f.__name__: f for f in (commands, paper, cores, scaling, shards)
+    f.__name__: f for f in (starter, timeline, paper, commands, cores, scaling, shards)
 }
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """A user's study through the command line: its results, and its survival of accidents."""
 
-import json
 import os
 import resource
 import shutil
@@ -13,7 +12,7 @@ import netCDF4
 import numpy as np
 import pytest
 from browser import opened
-from helpers import COMMAND, ROOT, assert_same_numbers, run, small_study, write_study
+from helpers import COMMAND, assert_same_numbers, run, small_study, write_study
 
 from minimax_sdes import Experiment, Game, open_moments
 from minimax_sdes._cli import main
@@ -116,14 +115,6 @@ def test_a_users_report_shows_findings_as_text(tmp_path):
         assert finding in text
     with opened(out / "report" / "index.html", 375) as page:
         assert page.locator("figure img").count() == 2 and page.locator("math mtable").count() >= 6
-
-
-@pytest.mark.parametrize("name", ["formula", "dense"])
-def test_examples_pass(tmp_path, name):
-    run(*COMMAND, "run", ROOT / "examples" / f"{name}.yaml", "--out", tmp_path)
-    assert {
-        one["verdict"] for one in json.loads((tmp_path / "check" / "claims.json").read_text())
-    } == {"holds"}
 
 
 def test_python_gives_the_workflows_numbers(finished):

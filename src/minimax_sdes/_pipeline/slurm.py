@@ -72,7 +72,8 @@ class CarefulExecutor(Executor):
                 yield job
         self._gone_at_last_check = gone
         if gone:
-            self.next_seconds_between_status_checks = None  # Back to the shortest interval.
+            shortest = self.workflow.remote_execution_settings.seconds_between_status_checks
+            self.next_seconds_between_status_checks = shortest
 
     def _gone(self, jobs: list[Any]) -> set[str]:
         """Those that are no longer queued or running. Without an answer from Slurm, none."""
