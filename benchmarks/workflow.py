@@ -101,9 +101,8 @@ def compare(folder: Path, words: list[str], rounds: int, cold: bool) -> None:
             costs[name].append(measured(folder / name, *command, cold=cold, checkout=checkout))
     medians = [statistics.median_low(one) for one in costs.values()]
     for name, median in zip(costs, medians, strict=True):
-        print(
-            f"  {name}: {median}; from {min(costs[name]).wall:.2f} to {max(costs[name]).wall:.2f} s"
-        )
+        fastest, slowest = min(costs[name]).wall, max(costs[name]).wall
+        print(f"  {name}: {median}; from {fastest:.2f} to {slowest:.2f} s")
     before, now = medians
     print(
         f"  ratio: {now.wall / before.wall:.2f}; of processor {now.processor / before.processor:.2f}"
