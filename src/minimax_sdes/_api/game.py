@@ -3,11 +3,13 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._inputs.game_schema import GameSection
+from .._inputs.game_schema import Diagonal, GameSection
 from .._inputs.games import build_game
+from .._problem.games import BaseGame
 from .arguments import given
 
 
@@ -51,4 +53,10 @@ class Game:
     @property
     def dropped_rows(self) -> int:
         """Rows of `data` that were left out, for lacking a value that the formula uses."""
-        return getattr(self._game, "dropped_rows", 0)
+        return self._game.dropped_rows
+
+    def _built(self, start: Any) -> BaseGame:
+        """The game of an experiment, from its checked `start`."""
+        if isinstance(self._section.quadratic, Diagonal):
+            return build_game(self._section, Path(), start)
+        return self._game

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError, located, quoted, suggestion
-from .._problem.formula_game import FormulaGame
-from .._problem.games import Array, BaseGame, DenseGame, DiagonalGame
+from .._problem.games import Array, BaseGame, DenseGame, DiagonalGame, FormulaGame
 from .game_schema import Dense, Diagonal, GameSection
 from .table import read_table
 
@@ -19,17 +18,24 @@ MAX_PAIRS = 10_000
 _VARIABLE = re.compile(r"[xy]([1-9][0-9]{0,5})?")
 
 
-def build_game(section: GameSection, folder: Path, pairs: int = 1) -> BaseGame:
-    """`data` is looked up in `folder`. A diagonal game given by numbers alone has `pairs` pairs."""
+def build_game(
+    section: GameSection, folder: Path, start: Any = None, allow_python: bool = False
+) -> BaseGame:
+    """Files are looked up in `folder`. A game with no sizes of its own takes those of `start`."""
     if section.quadratic is None:
         return _formula_game(section, folder)
     with located("quadratic"):
         if isinstance(section.quadratic, Dense):
             return _dense_game(section.quadratic)
-        return _diagonal_game(section.quadratic, pairs)
+        return _diagonal_game(section.quadratic, _pairs_in(start))
 
 
-def pairs_in(start: Any) -> int:
+def pairs_in(start: Any) -> Any:
+    """`build_game` now takes the start itself."""
+    return start
+
+
+def _pairs_in(start: Any) -> int:
     """`quadratic: {a: 2, lambda: 1}` takes its dimension from the start."""
     if isinstance(start, dict):
         return max((len(v) for v in start.values() if isinstance(v, list)), default=1)

@@ -1,0 +1,55 @@
+"""The one signature of all operations on a block of paths, and what a kind of game supplies.
+
+A block starts at some offset in the array `w`, with coordinate i of path p at size·i + p. Paths
+are the innermost loop and `size` is a literal, which lets LLVM vectorise. Every operation has the
+same arguments, so that steppers can call it by its address and be compiled once for all games:
+
+    w, z, v, out        the array, and the offsets of the point, the direction and the result
+    k, data             parameters, and a matrix or table; no such number is in the source
+    count, rows, first  how many terms to average; in a batch, term t of path p is the row
+                        rows[first + size·t + p]
+
+The result's block must overlap neither the point's nor the direction's.
+"""
+
+from abc import ABC, abstractmethod
+from textwrap import dedent
+
+import numpy as np
+from numba import types
+
+from ..._problem.games import Array
+from ..compiler import compiled
+
+# Bare pointers compile in little more than half the time of Numba's arrays.
+_FLOATS, _ROWS, _INTEGER = types.CPointer(types.float64), types.CPointer(types.uint32), types.int64
+OPERATION = types.void(_FLOATS, *[_INTEGER] * 3, _FLOATS, _FLOATS, _INTEGER, _ROWS, _INTEGER)
+
+_HEAD = "def kernel(w, z, v, out, k, data, count, rows, first):"
+
+
+class GameCode(ABC):
+    """A game's operations for blocks of one size, and the arrays that they must be given."""
+
+    k: Array = np.empty(0)
+    data: Array = np.empty(0)
+
+    @abstractmethod
+    def address(self, name: str, batch: bool) -> int:
+        """Of `field`, `jacobian` or `jacobian_transposed`: over a batch, or the whole game."""
+
+    def check(self) -> None:  # noqa: B027
+        """Raises an error that an operation could not, since compiled code had called it."""
+
+
+def address_of(body: list[str]) -> int:
+    """Compiles the lines of an operation."""
+    return int(compiled("\n".join([_HEAD, *indented(body), ""]), OPERATION).address)
+
+
+def filled(template: str, **values: object) -> list[str]:
+    return dedent(template).format(**values).strip().splitlines()
+
+
+def indented(lines: list[str]) -> list[str]:
+    return ["    " + line for line in lines]

@@ -1,0 +1,60 @@
+"""What a stepper calls by address: a game's field and Jacobian, noise's mixing, and projection.
+
+All have the signature `OPERATION`, which `games/base.py` describes.
+"""
+
+import numpy as np
+
+from .._problem.constraints import Constraints
+from .._problem.games import Array, BaseGame
+from .games import CODES
+from .games.base import OPERATION, address_of, filled
+from .games.dense import product_lines
+from .projections import compile_projection
+
+__all__ = ["OPERATION", "Operations", "mixing_address", "projection"]
+
+_COUPLING = """
+    for i in range({pairs}):
+        sigma = data[i]
+        for j in range({size} * i, {size} * (i + 1)):
+            x, y, shift = w[v + j], w[v + j + {half}], sigma * w[z + j]
+            w[out + j] = shift * y
+            w[out + j + {half}] = -shift * x
+"""
+
+
+class Operations:
+    """A game's operations on blocks of `size` paths. Keep it for as long as they are called."""
+
+    def __init__(self, game: BaseGame, size: int) -> None:
+        self._code = CODES[type(game)](game, size)
+        self.k = np.ascontiguousarray(self._code.k, float)
+        self.data = np.ascontiguousarray(self._code.data, float)
+
+    def address(self, name: str, batch: bool = False) -> int:
+        """Of `field` at z, or of `jacobian` or `jacobian_transposed` at z, times v.
+
+        It averages over each path's own batch of `count` rows, or else `count` is `game.rows`.
+        """
+        return self._code.address(name, batch)
+
+    def check(self) -> None:
+        """Raises the error of a user's function, which the compiled caller could not pass on."""
+        self._code.check()
+
+
+def mixing_address(kind: str, game: BaseGame, size: int) -> int:
+    """What noise adds to the field.
+
+    `product` is the square matrix `data` times v. `coupling` is the Jacobian of the field of
+    Σ σᵢξᵢxᵢyᵢ times v, with σ in `data` and the draw ξ at z; its transpose is its negative.
+    """
+    if kind == "product":
+        return address_of(product_lines(game.dimension, size))
+    return address_of(filled(_COUPLING, pairs=game.x_size, size=size, half=size * game.x_size))
+
+
+def projection(constraints: Constraints, game: BaseGame, size: int) -> tuple[int, Array]:
+    """The address and the `data` of the projection from v to out, which may be the same block."""
+    return compile_projection(constraints, game.dimension, size)

@@ -1,0 +1,200 @@
+"""What every kind of game answers: its field F, the Jacobian's products, and its sizes."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+NUMBERS_PER_MEGABYTE = 2**20 // 8
+
+
+@dataclass(frozen=True, eq=False)
+class BaseGame(ABC):
+    """Two players who both step along −F. Points are the columns of arrays: x's rows, then y's."""
+
+    x_size: int
+    y_size: int
+
+    @abstractmethod
+    def field(self, z: Array) -> Array:
+        """F(z). Of a finite sum, it is the mean over all rows."""
+
+    @abstractmethod
+    def jacobian(self, z: Array, v: Array) -> Array:
+        """∇F(z) v."""
+
+    @abstractmethod
+    def jacobian_transposed(self, z: Array, v: Array) -> Array:
+        """∇F(z)ᵀ v."""
+
+    @property
+    def has_value(self) -> bool:
+        """Whether F comes from one function f, which x minimizes and y maximizes."""
+        return False
+
+    def value(self, z: Array) -> Array:
+        """f(z), where the game `has_value`."""
+        raise NotImplementedError
+
+    def is_finite_at(self, point: Array) -> bool:
+        z = point[:, None]
+        value = self.value(z) if self.has_value else 0.0
+        return bool(np.isfinite(self.field(z)).all() and np.isfinite(value).all())
+
+    @property
+    @abstractmethod
+    def is_affine(self) -> bool:
+        """Whether the field, and each row's, is known to be affine in z."""
+
+    # Names
+
+    @property
+    def dimension(self) -> int:
+        return self.x_size + self.y_size
+
+    @property
+    def coordinates(self) -> list[str]:
+        return [
+            player if size == 1 else f"{player}{index + 1}"
+            for player, size in (("x", self.x_size), ("y", self.y_size))
+            for index in range(size)
+        ]
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """What formulas call the coordinates. A formula may write x1 for a lone x."""
+        return tuple(self.coordinates)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The named numbers that formulas about this game may use."""
+        return {}
+
+    @cached_property
+    def signs(self) -> Array:
+        return np.repeat([1.0, -1.0], [self.x_size, self.y_size])
+
+    # Linearization
+
+    def tangent(self, point: Array) -> Array:
+        """[J | b], where J (z − point) + b is the field linearized at `point`."""
+        identity = np.eye(self.dimension)
+        jacobian = self.jacobian(np.broadcast_to(point[:, None], identity.shape), identity)
+        return np.column_stack([jacobian, self.field(point[:, None])])
+
+    @cached_property
+    def affine_map(self) -> Array:
+        """[J | b] of an affine field."""
+        return self.tangent(np.zeros(self.dimension))
+
+    @cached_property
+    def pairs(self) -> Array | None:
+        """[J | b] for each pair (xᵢ, yᵢ), if the field is affine and the pairs do not interact."""
+        if not self.is_affine or self.x_size != self.y_size:
+            return None
+        index = np.arange(self.dimension).reshape(2, -1).T
+        columns = np.column_stack([index, np.full(self.x_size, self.dimension)])
+        pairs = self.affine_map[index[:, :, None], columns[:, None, :]]
+        return pairs if np.count_nonzero(pairs) == np.count_nonzero(self.affine_map) else None
+
+    # Finite sums
+
+    @property
+    def rows(self) -> int:
+        """The number of terms of a finite sum; 0 for any other game."""
+        return 0
+
+    @property
+    def dropped_rows(self) -> int:
+        """Rows of the user's table that were left out, for lacking a value."""
+        return 0
+
+    def on_rows(self, rows: Array) -> "BaseGame":
+        """The mean of these terms of a finite sum. An index may repeat."""
+        raise NotImplementedError
+
+    def row_tangents(self, point: Array) -> Iterator[Array]:
+        """Each row's `tangent` at `point`, stacked, a chunk of rows at a time."""
+        for row in range(self.rows):
+            yield self.on_rows(np.array([row])).tangent(point)[None]
+
+    def thinned(self, rows: int) -> "BaseGame":
+        """A cheap stand-in for pictures and warnings: the game on about `rows` of its rows."""
+        if self.rows <= rows:
+            return self
+        return self.on_rows(np.random.default_rng(0).choice(self.rows, rows, replace=False))
+
+    # Planning jobs. These follow from the settings alone, so that every machine plans alike.
+
+    @property
+    def block_size(self) -> int:
+        """Paths that advance together, few enough to stay in the cache."""
+        return 256 if self.dimension <= 8 else 64
+
+    @property
+    @abstractmethod
+    def gradient_cost(self) -> float:
+        """Rough nanoseconds for one path's field of one term."""
+
+    @property
+    def field_cost(self) -> float:
+        """Rough nanoseconds for one path's whole field."""
+        return self.gradient_cost * max(self.rows, 1)
+
+    @property
+    def megabytes(self) -> int:
+        """What a job needs to hold the game and to work with it."""
+        return 0
+
+
+@dataclass(frozen=True, eq=False)
+class ZeroSumGame(BaseGame):
+    """min over x, max over y of f. Then F = (∇ₓf, −∇ᵧf), and its Jacobian follows by signs."""
+
+    @abstractmethod
+    def value(self, z: Array) -> Array: ...
+
+    @abstractmethod
+    def gradient(self, z: Array) -> Array: ...
+
+    @abstractmethod
+    def hessian_product(self, z: Array, v: Array) -> Array: ...
+
+    @property
+    def has_value(self) -> bool:
+        return True
+
+    def field(self, z: Array) -> Array:
+        return self.signs[:, None] * self.gradient(z)
+
+    def jacobian(self, z: Array, v: Array) -> Array:
+        return self.signs[:, None] * self.hessian_product(z, v)
+
+    def jacobian_transposed(self, z: Array, v: Array) -> Array:
+        return self.hessian_product(z, self.signs[:, None] * v)
+
+
+@dataclass(frozen=True, eq=False)
+class QuadraticGame(ZeroSumGame):
+    """f = zᵀ H z / 2 + bᵀz. A kind supplies the product with H, and b."""
+
+    @property
+    @abstractmethod
+    def slope(self) -> Array:
+        """b, the gradient at the origin."""
+
+    @property
+    def is_affine(self) -> bool:
+        return True
+
+    def value(self, z: Array) -> Array:
+        return np.sum(z * (self.hessian_product(z, z) / 2 + self.slope[:, None]), axis=0)
+
+    def gradient(self, z: Array) -> Array:
+        return self.hessian_product(z, z) + self.slope[:, None]

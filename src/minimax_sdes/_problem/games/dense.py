@@ -1,0 +1,28 @@
+"""A quadratic game with any matrices."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..codec import storable
+from .base import Array, QuadraticGame
+
+
+@storable
+@dataclass(frozen=True, eq=False)
+class DenseGame(QuadraticGame):
+    """f = zᵀ H z / 2 + linearᵀz."""
+
+    hessian: Array
+    linear: Array | None = None
+
+    @property
+    def slope(self) -> Array:
+        return np.zeros(self.dimension) if self.linear is None else self.linear
+
+    def hessian_product(self, z: Array, v: Array) -> Array:
+        return self.hessian @ v
+
+    @property
+    def gradient_cost(self) -> float:
+        return 1 + 0.04 * self.dimension**2

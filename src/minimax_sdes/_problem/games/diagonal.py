@@ -1,0 +1,37 @@
+"""The paper's quadratic game, whose pairs (xᵢ, yᵢ) do not interact."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..codec import storable
+from .base import Array, QuadraticGame
+
+
+@storable
+@dataclass(frozen=True, eq=False)
+class DiagonalGame(QuadraticGame):
+    """f = Σᵢ (aᵢxᵢ²/2 + λᵢxᵢyᵢ − aᵢyᵢ²/2) + linearᵀz."""
+
+    a: Array
+    lam: Array
+    linear: Array | None = None
+
+    @property
+    def slope(self) -> Array:
+        return np.zeros(self.dimension) if self.linear is None else self.linear
+
+    def hessian_product(self, z: Array, v: Array) -> Array:
+        x, y = np.split(v, 2)
+        a, lam = self.a[:, None], self.lam[:, None]
+        return np.concatenate([a * x + lam * y, lam * x - a * y])
+
+    @cached_property
+    def pairs(self) -> Array:
+        of_x, of_y = np.split(self.signs * self.slope + 0.0, 2)
+        return np.array([[self.a, self.lam, of_x], [-self.lam, self.a, of_y]]).transpose(2, 0, 1)
+
+    @property
+    def gradient_cost(self) -> float:
+        return 0.2 * self.dimension
