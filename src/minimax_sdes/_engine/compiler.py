@@ -19,8 +19,15 @@ from typing import Any
 import llvmlite.binding
 import numba
 import numpy as np
+from numba.extending import register_jitable
 
 from .._files import cache_home
+
+
+@register_jitable
+def _where(condition: bool, if_true: float, if_false: float) -> float:
+    """NumPy's `where` for single numbers. Numba's own would allocate an array for each."""
+    return if_true if condition else if_false
 
 
 @cache
@@ -30,7 +37,7 @@ def compiled(source: str, signature: Any, decorator: Callable[..., Any] = numba.
     path = cache_home() / "minimax-sdes" / key / "kernel.py"
     module = sys.modules[key] = types.ModuleType(key)  # Numba imports it again by this name.
     names: dict[str, Any] = {}
-    module.__dict__.update(np=np, carray=numba.carray)
+    module.__dict__.update(np=np, carray=numba.carray, where=_where)
     exec(compile(source, str(path), "exec"), module.__dict__, names)
     function = names.popitem()[1]
     try:

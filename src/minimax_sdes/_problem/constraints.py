@@ -31,6 +31,11 @@ class Region(ABC):
     def description(self) -> str: ...
 
     @property
+    @abstractmethod
+    def ranges(self) -> tuple[Array | float, Array | float]:
+        """The least and the greatest value of each coordinate."""
+
+    @property
     def has_interior(self) -> bool:
         """Whether projecting can leave all small steps from some point as they are."""
         return True
@@ -65,6 +70,10 @@ class Box(Region):
         return bool(np.all(self.low < self.high))
 
     @property
+    def ranges(self) -> tuple[Array, Array]:
+        return self.low, self.high
+
+    @property
     def description(self) -> str:
         if len(set(self.low)) == len(set(self.high)) == 1:
             return f"the box [{self.low[0]:g}, {self.high[0]:g}]".replace("-", "−")
@@ -84,6 +93,10 @@ class Ball(Region):
 
     def is_on_boundary(self, point: Array) -> bool:
         return bool(np.linalg.norm(point) >= self.radius * (1 - CLOSE))
+
+    @property
+    def ranges(self) -> tuple[float, float]:
+        return -self.radius, self.radius
 
     @property
     def description(self) -> str:
@@ -108,6 +121,10 @@ class Simplex(Region):
     @property
     def has_interior(self) -> bool:
         return False
+
+    @property
+    def ranges(self) -> tuple[float, float]:
+        return 0.0, 1.0
 
     @property
     def description(self) -> str:
@@ -153,3 +170,11 @@ class Constraints:
     @property
     def description(self) -> str:
         return " and ".join(f"{name} in {region.description}" for name, _, region in self.parts)
+
+    @property
+    def ranges(self) -> tuple[Array, Array]:
+        """The least and the greatest value of each coordinate."""
+        lower, upper = (np.full(self.x_size + self.y_size, end) for end in (-np.inf, np.inf))
+        for _, span, region in self.parts:
+            lower[span], upper[span] = region.ranges
+        return lower, upper

@@ -130,7 +130,7 @@ class FormulaGame(ZeroSumGame):
 
     def _run(self, program: "Program", z: Array, v: Array, rows: Array) -> Array:
         """The program's results, by point and by row."""
-        names: dict[str, Any] = {"np": np}
+        names: dict[str, Any] = {"np": np, "where": np.where}
         parameters = np.array(list(self.parameters.values()))
         for prefix, values in (("z", z[..., None]), ("v", v[..., None]), ("k", parameters)):
             names |= {f"{prefix}{index}": value for index, value in enumerate(values)}
