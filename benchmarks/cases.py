@@ -16,6 +16,7 @@ from minimax_sdes._inputs.study import load_study
 from minimax_sdes._pipeline.plan import WORKFLOW
 
 PATHS, SUBSTEPS = 4096, 10
+GAME_1 = "x*(y - 0.45) + (x^2/4 - x^4/2 + x^6/6) - (y^2/4 - y^4/2 + y^6/6)"
 
 
 @dataclass(frozen=True)
@@ -32,62 +33,35 @@ def _ours(game: Any, method: dict[str, Any], **settings: Any) -> Any:
     return Experiment(game, methods=[method], models=["sde"], paths=PATHS, **settings)._experiment
 
 
-def seg_on_game_1() -> Case:
-    eta, rho = 1e-3, 0.0316
+def grid_on_game_1() -> Case:
+    """The peers share their draws too: x and y have a row for each ρ."""
+    eta, rhos = 1e-3, np.geomspace(1e-3, 0.1, 8)
     dt, gain = eta / SUBSTEPS, SUBSTEPS**0.5
 
-    def terms(x: Any, y: Any) -> Any:
+    def terms(x: Any, y: Any, rho: Any) -> Any:
         x2, y2 = x * x, y * y
         fx = y - 0.45 + x * (0.5 + x2 * (x2 - 2))
         fy = y * (0.5 + y2 * (y2 - 2)) - x
         return fx, fy, 1 - rho * (0.5 + x2 * (5 * x2 - 6)), 1 - rho * (0.5 + y2 * (5 * y2 - 6))
 
     def step(xp: Any, z: Any, draw: Any) -> Any:
-        fx, fy, a, b = terms(*z)
+        rho = rhos[:, None]
+        fx, fy, a, b = terms(*z, rho)
         u, v = fx + gain * draw[0], fy + gain * draw[1]
         return z[0] - dt * (a * u - rho * v), z[1] - dt * (b * v + rho * u)
 
     def drift(z: Any) -> Any:
-        fx, fy, a, b = terms(*z)
-        return -jnp.array([a * fx - rho * fy, b * fy + rho * fx])
+        fx, fy, a, b = terms(*z, rhos)
+        return -jnp.array([a * fx - rhos * fy, b * fy + rhos * fx])
 
     def diffusion(z: Any) -> Any:
-        _, _, a, b = terms(*z)
-        return eta**0.5 * jnp.array([[a, -rho], [rho, b]])
+        _, _, a, b = terms(*z, rhos)
+        return eta**0.5 * jnp.array([[a, -rhos], [rhos, b]]).transpose(0, 2, 1)
 
-    game = Game("x*(y - 0.45) + (x^2/4 - x^4/2 + x^6/6) - (y^2/4 - y^4/2 + y^6/6)")
-    ours = _ours(
-        game, {"name": "seg", "rho": rho}, noise={"additive": 1}, start=1, eta=eta, steps=10_000
-    )
-    return Case("SEG's SDE, game 1", ours, step, drift, diffusion)
-
-
-def shgd_on_game_3() -> Case:
-    eta = 1e-4
-    dt, gain = eta / SUBSTEPS, SUBSTEPS**0.5
-
-    def terms(x: Any, y: Any) -> Any:
-        x2, y2 = x * x, y * y
-        fx = y + x * (1 + x2 * (x2 * (1 - x2) - 1))
-        fy = y * (1 + y2 * (y2 * (1 - y2) - 1)) - x
-        return fx, fy, 1 + x2 * (x2 * (5 - 7 * x2) - 3), 1 + y2 * (y2 * (5 - 7 * y2) - 3)
-
-    def step(xp: Any, z: Any, draw: Any) -> Any:
-        fx, fy, a, b = terms(*z)
-        u, v = fx + gain * draw[0], fy + gain * draw[1]
-        return z[0] - dt * (a * u - v), z[1] - dt * (u + b * v)
-
-    def drift(z: Any) -> Any:
-        fx, fy, a, b = terms(*z)
-        return -jnp.array([a * fx - fy, fx + b * fy])
-
-    def diffusion(z: Any) -> Any:
-        _, _, a, b = terms(*z)
-        return eta**0.5 * jnp.array([[a, -1.0], [1.0, b]])
-
-    game = Game("x*y + (x^2/2 - x^4/4 + x^6/6 - x^8/8) - (y^2/2 - y^4/4 + y^6/6 - y^8/8)")
-    ours = _ours(game, {"name": "shgd"}, noise={"additive": 1}, start=0.7, eta=eta, steps=10_000)
-    return Case("SHGD's SDE, game 3", ours, step, drift, diffusion)
+    settings = {"noise": {"additive": 1}, "start": 1, "eta": eta, "steps": 10_000}
+    # With more paths, the peers' arrays would leave the cache.
+    ours = replace(_ours(Game(GAME_1), {"name": "seg", "rho": rhos}, **settings), paths=1024)
+    return Case("8 values of ρ, SEG's SDE, game 1", ours, step, drift, diffusion)
 
 
 def dense_64() -> Case:
@@ -112,7 +86,8 @@ def dense_64() -> Case:
 
 def penguins() -> Case:
     example = load_study(WORKFLOW / "examples" / "penguins.yaml").experiments["penguins"]
-    ours = replace(example, series=example.series[:1], paths=PATHS)
+    sde = replace(example.series[0], models=("sde",), claims=())
+    ours = replace(example, series=(sde,), paths=PATHS)
     eta, dt, batch = ours.eta, ours.eta / SUBSTEPS, 8
     bill, mass, flipper = np.ascontiguousarray(ours.game.data.T)
     spread = (eta * dt / 2 - dt**2 / 4) ** 0.5
@@ -148,4 +123,4 @@ def penguins() -> Case:
     )
 
 
-CASES = (seg_on_game_1, shgd_on_game_3, dense_64, penguins)
+CASES = (grid_on_game_1, dense_64, penguins)

@@ -11,10 +11,7 @@ import diffrax
 import jax
 import jax.numpy as jnp
 import numpy as np
-from cases import PATHS, SUBSTEPS, Case
-
-from minimax_sdes._engine.draws import normal_filler
-from minimax_sdes._problem.streams import draw_width
+from cases import SUBSTEPS, Case
 
 jax.config.update("jax_enable_x64", True)
 
@@ -22,13 +19,20 @@ Runner = Callable[[int], Any]
 _CHUNK = 10  # Steps for which NumPy draws at once on JAX's behalf.
 
 
+def _one_start(case: Case) -> Any:
+    """By coordinate, and in a grid by series too."""
+    start, count = case.experiment.start, len(case.experiment.series)
+    return start if count == 1 else np.repeat(start[:, None], count, axis=1)
+
+
 def _start(case: Case) -> Any:
-    z = np.repeat(case.experiment.start[:, None], PATHS, axis=1)
+    z = np.repeat(_one_start(case)[..., None], case.experiment.paths, axis=-1)
     return z if len(z) > 8 else tuple(z)
 
 
 def _draw_shape(case: Case) -> tuple[int, int]:
-    return draw_width(case.experiment) * (2 if case.rows else 1), PATHS
+    setup = case.experiment
+    return setup.noise.width(setup.game) * (2 if case.rows else 1), setup.paths
 
 
 def _numpy_draws(case: Case, *steps: int) -> Callable[[], Any]:
@@ -81,8 +85,8 @@ def jax_numpy_draws(case: Case) -> Runner:
 
 
 def diffrax_euler(case: Case) -> Runner:
-    dt, start = case.experiment.eta / SUBSTEPS, jnp.asarray(case.experiment.start)
-    shape = (case.diffusion(start).shape[1],)
+    dt, start = case.experiment.eta / SUBSTEPS, jnp.asarray(_one_start(case))
+    shape = (case.diffusion(start).shape[-1],)
 
     def path(key: Any, steps: int) -> Any:
         # The fastest Brownian motion in Diffrax; it needs fixed steps and forward mode.
@@ -95,9 +99,9 @@ def diffrax_euler(case: Case) -> Runner:
             terms, diffrax.Euler(), 0.0, steps * dt, dt, start, **options
         ).ys[-1]
 
-    solve = jax.jit(jax.vmap(path, (0, None), 1), static_argnums=1)
+    solve = jax.jit(jax.vmap(path, (0, None), -1), static_argnums=1)
     return lambda steps: solve(
-        jax.random.split(jax.random.key(1), PATHS), steps
+        jax.random.split(jax.random.key(1), case.experiment.paths), steps
     ).block_until_ready()
 
 
@@ -108,24 +112,3 @@ PEERS: dict[str, Callable[[Case], Runner]] = {
     "JAX, NumPy's draws": jax_numpy_draws,
     "Diffrax": diffrax_euler,
 }
-
-
-def floors(case: Case) -> dict[str, Runner]:
-    """The draws alone, by NumPy's samplers and by Numba's build of them."""
-    buffer = np.empty(1 << 16)
-    calls_per_step = np.prod(_draw_shape(case)) / len(buffer)
-
-    def repeated(fill: Callable[[], Any]) -> Runner:
-        return lambda steps: [fill() is None for _ in range(round(steps * calls_per_step))]
-
-    routes = {}
-    for bits in (np.random.SFC64, np.random.PCG64):
-        generator = np.random.Generator(bits(1))
-        if case.rows:
-            routes[f"NumPy, {bits.__name__}"] = partial(
-                generator.integers, case.rows, size=len(buffer), dtype=np.uint32
-            )
-        else:
-            routes[f"NumPy, {bits.__name__}"] = partial(generator.standard_normal, out=buffer)
-            routes[f"Numba, {bits.__name__}"] = partial(normal_filler(), generator, buffer)
-    return {f"draws alone: {name}": repeated(fill) for name, fill in routes.items()}

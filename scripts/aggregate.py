@@ -2,7 +2,7 @@
 
 from minimax_sdes._pipeline.freeze import thaw
 from minimax_sdes._pipeline.jobs import run_job
-from minimax_sdes._pipeline.merge import merged_runs, remove_superseded
+from minimax_sdes._pipeline.merge import merged_tallies, remove_superseded
 from minimax_sdes._pipeline.plan import Plan
 from minimax_sdes._results import netcdf
 from minimax_sdes._results.moments import moments_of
@@ -10,8 +10,7 @@ from minimax_sdes._results.moments import moments_of
 
 def main(plan: Plan, name: str) -> None:
     experiment = thaw(plan, name)
-    sums = dict(zip(experiment.runs, merged_runs(plan, name), strict=True))
-    moments = moments_of(experiment, sums)
+    moments = moments_of(experiment, merged_tallies(plan, name, experiment))
     moments.attributes["fingerprint"] = plan.fingerprint(name)
     netcdf.write(plan.moments_path(name), moments)
     remove_superseded(plan, name)

@@ -9,9 +9,7 @@ import numpy as np
 import yaml
 
 from minimax_sdes import Experiment, Game, open_moments
-from minimax_sdes._checks.experiment import check_experiment
-from minimax_sdes._engine.simulate import simulate
-from minimax_sdes._results.moments import moments_of
+from minimax_sdes._results.moments import simulated_moments
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "minimax_sdes"]
@@ -36,9 +34,10 @@ def quadratic(a, lam):
 
 def verdicts(public):
     """Simulate and check an experiment in this process."""
+    from minimax_sdes._checks.experiment import check_experiment
+
     experiment = public._experiment
-    sums = {run: simulate(experiment, *run, range(experiment.paths)) for run in experiment.runs}
-    return check_experiment(experiment, moments_of(experiment, sums), ALPHA)
+    return check_experiment(experiment, simulated_moments(experiment), ALPHA)
 
 
 def small_study(**changes):

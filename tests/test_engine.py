@@ -16,8 +16,8 @@ from hypothesis import strategies as st
 from minimax_sdes import Game
 from minimax_sdes._engine import kernel
 from minimax_sdes._engine.compiler import compiled
-from minimax_sdes._engine.draws import normal_filler
-from minimax_sdes._engine.game_source import derivative_source
+from minimax_sdes._engine.operations import Operations
+from minimax_sdes._engine.samplers import sampler
 from minimax_sdes._engine.simulate import simulate
 from minimax_sdes._engine.step_source import step_source
 from minimax_sdes._engine.sums import Sums
@@ -30,7 +30,9 @@ SEG = {"name": "seg", "rho": 0.1}
 def test_merged_sums_are_those_of_all_the_paths(sizes):
     z = 1000 + np.random.default_rng(sum(sizes)).exponential(size=(2, 3, sum(sizes)))
     parts = np.split(z, np.cumsum(sizes)[:-1], axis=-1)
-    merged = functools.reduce(operator.add, (Sums.of(part, part, True) for part in parts))
+    sums = (Sums.of(part, np.isnan(part[:, 0]), 3, part) for part in parts)
+    merged = functools.reduce(operator.add, sums)
+    np.testing.assert_array_equal(merged.witnesses, z[..., [0, -1]])
     centred = z - z.mean(axis=-1, keepdims=True)
     for power, sums in ((2, merged.second), (3, merged.third), (4, merged.fourth)):
         np.testing.assert_allclose(sums[:, :3], np.sum(centred**power, axis=-1), atol=1e-8)
@@ -39,20 +41,38 @@ def test_merged_sums_are_those_of_all_the_paths(sizes):
 
 def test_shard_size_moves_no_number_by_more_than_1e_12():
     experiment = build(quadratic(3, 1), [SEG], noise={"additive": 0.1}, eta=0.01)._experiment
-    whole = simulate(experiment, 0, "sde", range(2000))
+    whole = simulate(experiment, [0], range(2000)).runs[0, "sde"]
     for size in (256, 768):
         spans = (range(first, min(first + size, 2000)) for first in range(0, 2000, size))
-        merged = functools.reduce(operator.add, (simulate(experiment, 0, "sde", s) for s in spans))
+        merged = functools.reduce(operator.add, (simulate(experiment, [0], s) for s in spans))
+        merged = merged.runs[0, "sde"]
         for name in ("mean", "second", "fourth"):
             np.testing.assert_allclose(getattr(merged, name), getattr(whole, name), rtol=1e-12)
 
 
-def test_a_series_keeps_its_numbers_among_others():
-    alone = build(GAME_1, [SEG]).simulate()
-    among = build(
-        GAME_1, ["shgd", SEG | {"rho": [0.05, 0.1]}], models=["sde", "algorithm"]
-    ).simulate()
-    np.testing.assert_array_equal(among["mean"][2], alone["mean"][0])
+@pytest.mark.parametrize("model", ["algorithm", "sde"])
+@pytest.mark.parametrize("noise", [{"additive": 0.5}, {"minibatch": 3, "reshuffle": True}])
+def test_a_run_keeps_its_numbers_among_other_series_and_models(model, noise, rows):
+    game = GAME_1 if "additive" in noise else Game(LEAST_SQUARES, data=rows)
+    settings = {"noise": noise, "steps": 700, "eta": 0.005, "paths": 300}
+    alone = build(game, [SEG], models=[model], **settings).simulate()
+    others = [{"name": "shgd", "sampling": "independent", "scale": 0.01}, SEG | {"rho": [0, 0.1]}]
+    among = build(game, others, models=["sde", "algorithm", "sde2"], **settings).simulate()
+    assert np.isfinite(alone["mean"]).all()
+    np.testing.assert_array_equal(among["mean"].sel(series=2, model=model), alone["mean"][0, 0])
+
+
+def test_series_that_take_turns_keep_their_numbers(monkeypatch):
+    experiment = build(GAME_1, [SEG | {"rho": [0, 0.1]}, {"name": "sgda", "models": ["sde"]}])
+    together = experiment.simulate()
+    monkeypatch.setattr("minimax_sdes._engine.simulate._NUMBERS_AT_ONCE", 1)
+    assert experiment.simulate().identical(together)
+    assert np.isfinite(together["baseline_sq_norm_gap"][:2]).all()
+
+
+def test_cores_change_no_bit():
+    experiment = build(GAME_1, [SEG, "momentum"], paths=2500, halvings=1)
+    assert experiment.simulate(cores=3).identical(experiment.simulate())
 
 
 @pytest.mark.parametrize("change", [{"seed": 2}, {"name": "other"}])
@@ -70,10 +90,10 @@ def test_paths_do_not_depend_on_their_number_or_on_records():
 
 
 def test_compiled_normals_are_numpys():
-    filled = np.empty(10_000)
-    normal_filler()(np.random.Generator(np.random.SFC64(5)), filled)
+    filled = np.empty((10, 1000))
+    sampler("normals")(np.random.Generator(np.random.SFC64(5)), filled)
     np.testing.assert_array_equal(
-        filled, np.random.Generator(np.random.SFC64(5)).standard_normal(10_000)
+        filled, np.random.Generator(np.random.SFC64(5)).standard_normal((10, 1000))
     )
 
 
@@ -104,7 +124,7 @@ def test_memory_does_not_grow_with_steps_or_paths():
     def peak(steps, paths):
         experiment = build(GAME_1, [SEG], steps=steps, eta=1e-3)._experiment
         tracemalloc.start()
-        simulate(experiment, 0, "sde", range(paths))
+        simulate(experiment, [0], range(paths))
         return tracemalloc.get_traced_memory()[1], tracemalloc.stop()
 
     _, small, large = (peak(*size)[0] for size in ((10, 256), (100, 1024), (1000, 10_240)))
@@ -122,20 +142,22 @@ def test_a_grid_and_a_formulas_parameters_share_one_compilation():
     assert compiled.cache_info().misses == before
 
 
-def test_inner_loops_are_vectorised(rows):
-    experiment = build(GAME_1, [SEG])._experiment
+def test_inner_loops_are_vectorised(rows, monkeypatch):
+    experiment = build(GAME_1, [SEG, "adam"])._experiment
     sources = [
-        (step_source(experiment, experiment.series[0], "sde").text, kernel.STEPPER),
-        *(
-            (derivative_source(game, product=True, batch=batch), kernel.OPERATION)
-            for game, batch in (
-                (experiment.game, False),
-                (quadratic(1, 1)._game, False),
-                (Game(LEAST_SQUARES, data=rows)._game, False),
-                (Game(LEAST_SQUARES, data=rows)._game, True),
-            )
-        ),
+        (step_source(experiment, one, "sde").text, kernel.STEPPER) for one in experiment.series
     ]
+
+    def kept(source, signature):
+        sources.append((source, signature))
+        return compiled(source, signature)
+
+    monkeypatch.setattr("minimax_sdes._engine.games.base.compiled", kept)
+    finite_sum = Game(LEAST_SQUARES, data=rows)._game
+    for game in (experiment.game, quadratic(1, 1)._game, finite_sum):
+        Operations(game, 256).address("jacobian", batch=False)
+    Operations(finite_sum, 256).address("jacobian", batch=True)
+    assert len(sources) == 6
     for source, signature in sources:
         names = {"np": np}
         exec(source, names)

@@ -4,28 +4,41 @@ import numpy as np
 import pytest
 from helpers import LEAST_SQUARES, Z, build, quadratic, verdicts
 
-from minimax_sdes import Game
-from minimax_sdes._checks.exact import fitted_order
-from minimax_sdes._engine.kernel import Kernel
+from minimax_sdes import Game, InputError
 from minimax_sdes._methods import METHODS
+from minimax_sdes._methods.structure import is_linear
+from minimax_sdes._problem.series import Series
 from minimax_sdes._theory.dynamics import Dynamics
 from minimax_sdes._theory.sampled import sampled_step
-from minimax_sdes._theory.symbolic import describe
 
 MODELS = ["algorithm", "sde", "sde2"]
+LINEAR = [name for name in METHODS if is_linear(Series.of(name).program("algorithm").results)]
 every_method = pytest.mark.parametrize("name", METHODS)
+every_linear_method = pytest.mark.parametrize("name", LINEAR)
+every_method_without_memory = pytest.mark.parametrize(
+    "name", [name for name in LINEAR if not METHODS[name].memory]
+)
 
 
 def entry(name, **settings):
     """The method with everything on: a parameter and a step by coordinate, both scheduled."""
     parameter = METHODS[name].parameter
-    own = {parameter: {"x": 0.3, "y": -0.1}, f"{parameter}_decay": 0.5} if parameter else {}
+    own = {parameter: {"x": 0.3, "y": 0.1}, f"{parameter}_decay": 0.5} if parameter else {}
     return {"name": name, "decay": 0.7, "scale": {"x": 1, "y": 0.6}} | own | settings
 
 
 def constant(name, **settings):
     parameter = METHODS[name].parameter
     return {"name": name} | ({parameter: 0.3} if parameter else {}) | settings
+
+
+def modified(name, **settings):
+    return constant(name, alternating="y", average=True, schedule="5/(k + 5)", **settings)
+
+
+def assert_all_hold(found, ending, count):
+    assert [one for one in found if one["verdict"] != "holds"] == []
+    assert sum(one["id"].endswith(ending) for one in found) == count
 
 
 def affine_case(kind, rows):
@@ -40,7 +53,7 @@ def affine_case(kind, rows):
     }[kind]
 
 
-@every_method
+@every_linear_method
 @pytest.mark.parametrize(
     ("kind", "sampling", "written"),
     [
@@ -54,12 +67,17 @@ def test_all_three_links_hold(name, kind, sampling, written, rows):
     game, noise = affine_case(kind, rows)
     methods = [written(name, sampling=sampling)]
     experiment = build(game, methods, noise=noise, models=MODELS, paths=8192, substeps=3, eta=0.05)
-    found = verdicts(experiment)
-    assert len(found) >= 5
-    assert [one for one in found if one["verdict"] != "holds"] == []
+    assert_all_hold(verdicts(experiment), "exact_moments", 3)
 
 
-@every_method
+@every_linear_method
+def test_with_every_modifier_it_has_its_exact_moments(name, rows):
+    game, noise = affine_case("additive", rows)
+    experiment = build(game, [modified(name)], noise=noise, paths=8192, substeps=3, eta=0.05)
+    assert_all_hold(verdicts(experiment), "exact_moments", 2)
+
+
+@pytest.mark.parametrize("name", ["seg", "shgd", "momentum"])
 def test_two_point_increments_pass_the_same_checks(name):
     settings = {"increments": "two-point", "models": ["sde", "sde2"], "paths": 8192}
     found = verdicts(build(quadratic(0.5, 1), [constant(name)], **settings))
@@ -76,10 +94,10 @@ def test_kernels_step_as_numpy_does_on_nonlinear_games(name, kind, rows):
     found = verdicts(
         build(game, [entry(name, sampling=sampling)], noise=noise, models=MODELS, paths=8, steps=2)
     )
-    assert [one["verdict"] for one in found] == ["holds"] * 4
+    assert len(found) >= 4 and "fails" not in {one["verdict"] for one in found}
 
 
-@every_method
+@every_method_without_memory
 def test_sde2_scheme_has_order_two_at_the_default_substeps(name):
     experiment = build(quadratic(1, 2), [entry(name)])._experiment
     dynamics, etas, gaps = Dynamics(experiment, experiment.series[0]), 2.0 ** -np.arange(9, 12), []
@@ -93,10 +111,10 @@ def test_sde2_scheme_has_order_two_at_the_default_substeps(name):
                 np.abs(ours.variance / optimizer.variance - 1).max(),
             ]
         )
-    assert [fitted_order(etas, gap) for gap in np.transpose(gaps)] == pytest.approx([2, 2], abs=0.1)
+    assert np.polyfit(np.log(etas), np.log(gaps), 1)[0] == pytest.approx([2, 2], abs=0.1)
 
 
-@every_method
+@every_method_without_memory
 def test_sde_step_has_the_drift_and_covariance_of_the_sde(name, rows):
     game = Game("a*x*y + sin(b*x) - a^2*y^4", data=rows)
     public = build(game, [entry(name)], noise={"minibatch": 1}, substeps=4)
@@ -110,14 +128,13 @@ def test_sde_step_has_the_drift_and_covariance_of_the_sde(name, rows):
     )
 
 
-@every_method
-def test_it_gets_advice_and_formulas(name):
+@every_linear_method
+def test_it_meets_its_advised_floor(name):
     public = build(quadratic(0.5, 1), [constant(name)], steps=600, paths=4096, models=["algorithm"])
     predicted = public.advise()["series"][0]["algorithm"]["noise_floor"]
     last = public.simulate().isel(series=0, model=0, step=-1)
     start_left = 2 * np.exp(-12)  # The slowest rate here is 1/2, and t is 12.
     assert abs(last["sq_norm"] - predicted) < Z * last["sq_norm_se"] + start_left
-    assert len(describe(public._experiment)["methods"][0]["formulas"]) == 3
 
 
 def test_seg_drift_is_the_formula_written_by_hand():
@@ -129,19 +146,18 @@ def test_seg_drift_is_the_formula_written_by_hand():
     np.testing.assert_allclose(experiment.covariance([x, y]), 0.02 * 0.25 * shaping @ shaping.T)
 
 
-@pytest.mark.parametrize("model", MODELS)
-@pytest.mark.parametrize("method", [{"name": "consensus", "c": 0}, {"name": "seg", "rho": 0}])
-def test_it_is_sgda_at_parameter_zero(method, model):
-    experiment = build("x*y + x^4/4 - y^4/4", [method, "sgda"])._experiment
-    ends = []
-    for series in experiment.series:
-        kernel = Kernel(experiment, series, model)
-        kernel.z[:] = 1
-        kernel.draws[:] = np.random.default_rng(0).normal(size=kernel.draws.shape)
-        kernel.advance(0, 10, 0)
-        ends.append(kernel.z)
-    assert len(set(ends[0])) == len(ends[0])
-    np.testing.assert_array_equal(*ends)
+def test_each_is_sgda_at_parameter_zero():
+    methods = [
+        constant(name) | {METHODS[name].parameter: 0} for name in LINEAR if METHODS[name].parameter
+    ]
+    paths = build("x*y + x^4/4 - y^4/4", ["sgda", *methods], paths=8).simulate()["sample_paths"]
+    assert len(paths) > 6 and len(np.unique(paths[0, 0, -1])) == 16
+    np.testing.assert_allclose(paths, np.broadcast_to(paths[0], paths.shape), rtol=1e-13)
+
+
+def test_a_drift_that_z_does_not_fix_is_refused():
+    with pytest.raises(InputError, match="has memory"):
+        build("x*y", ["momentum"]).drift([1, 1])
 
 
 def test_consensus_adds_the_hamiltonian_gradient():

@@ -1,24 +1,23 @@
 """Methods on a game, from the keys of a config's experiment."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError, located
+from .._files import finite_or_none
 from .._inputs import values
-from .._inputs.experiments import build_experiment, vector
-from .._inputs.games import build_game, pairs_in
+from .._inputs.experiments import build_experiment
+from .._inputs.method_schema import read_methods, read_optimizers
 from .._inputs.schema import Settings, read_seed
-from .._problem.experiment import Series
-from .._problem.games import DiagonalGame
+from .._inputs.vectors import vector
+from .._problem.series import Series
 from .._results import netcdf
 from .._theory import coefficients
-from .._theory.affine import MAX_MINIBATCH_DIMENSION, has_covariance
 from .._theory.closed_forms import closed_form
+from .._threads import one_thread
 from .arguments import given
 from .game import Game
 
@@ -27,6 +26,9 @@ if TYPE_CHECKING:
 
 
 Point = ArrayLike | Mapping[str, ArrayLike]
+
+_MAX_CORES = 1024
+_SERIES_SHOWN = 12
 
 
 class Experiment:
@@ -46,11 +48,16 @@ class Experiment:
         self,
         game: Game,
         *,
-        noise: Mapping[str, Any],
+        noise: Mapping[str, Any] | None = None,
         start: Point,
         eta: float,
         steps: int,
         methods: Sequence[str | Mapping[str, Any]],
+        optimizers: Mapping[str, Mapping[str, Any]] | None = None,
+        constraints: Mapping[str, Any] | None = None,
+        solution: Point | None = None,
+        observe: Mapping[str, str] | None = None,
+        halvings: int = 0,
         paths: int = 1024,
         substeps: int = 10,
         models: Sequence[str] = ("algorithm", "sde"),
@@ -63,52 +70,78 @@ class Experiment:
             raise InputError("is not a Game; build one, as in Game('x*y')", "game")
         keys = given(noise=noise, start=start, eta=eta, steps=steps, methods=methods, paths=paths)
         keys |= given(substeps=substeps, models=models, increments=increments, records=records)
+        keys |= given(
+            constraints=constraints, solution=solution, observe=observe, halvings=halvings
+        )
         with located("seed"):
             seed = read_seed(seed)
-        settings, built = Settings.read(keys), game._game
-        if isinstance(built, DiagonalGame):
-            built = build_game(game._section, Path(), pairs_in(settings.start))
-        self._experiment = build_experiment(str(name), built, settings, seed)
+        with located("optimizers"):
+            own = read_optimizers(optimizers)
+        settings = Settings.read(keys)
+        entries = read_methods(settings.methods, own)
+        built = game._built(settings.start)
+        self._experiment = build_experiment(str(name), built, settings, entries, seed)
+
+    def __repr__(self) -> str:
+        setup = self._experiment
+        noise = f"{setup.noise.kind} noise" if setup.noise.is_random else "no noise"
+        sizes = f"{setup.steps:,} steps of η = {setup.eta:g}, {setup.paths:,} path(s)"
+        head = f"<Experiment {setup.name!r}: {setup.game.dimension} coordinates, {noise}, {sizes}"
+        lines = [
+            f"  {index}: {one.label} [{', '.join(one.models)}]"
+            for index, one in enumerate(setup.series[:_SERIES_SHOWN])
+        ]
+        more = len(setup.series) - len(lines)
+        return "\n".join([head, *lines, *[f"  and {more} more"] * bool(more)]) + ">"
 
     @property
     def series(self) -> list[str]:
         """A label for each point of the methods' grids. A `series` argument indexes this list."""
         return [series.label for series in self._experiment.series]
 
-    def simulate(self, *, progress: bool = True) -> "xarray.Dataset":
-        """The moments, as in the workflow's files. A run over two seconds shows its progress."""
+    def simulate(self, *, progress: bool = True, cores: int = 1) -> "xarray.Dataset":
+        """The moments, as in the workflow's files. They are the same bits on any number of cores.
+
+        A run over two seconds shows its progress.
+        """
         from tqdm import tqdm
 
-        from .._engine.simulate import simulate
-        from .._pipeline.cost import seconds_per_path
-        from .._results.moments import moments_of
+        from .._results.moments import simulated_moments
 
-        experiment, sums = self._experiment, {}
-        costs = np.array([seconds_per_path(experiment, *run) for run in experiment.runs])
+        with located("cores"):
+            cores = values.whole(1, _MAX_CORES)(cores)
         layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
         # The total is a hair above 1, so that rounding cannot overshoot it.
-        with tqdm(
-            desc=experiment.name, total=1 + 1e-6, delay=2, disable=not progress, bar_format=layout
-        ) as bar:
-            for run, weight in zip(experiment.runs, costs / costs.sum(), strict=True):
-                told = partial(_advance, bar, weight)
-                sums[run] = simulate(experiment, *run, range(experiment.paths), told)
-        return moments_of(experiment, sums).to_xarray()
+        shown = {"total": 1 + 1e-6, "delay": 2, "disable": not progress, "bar_format": layout}
+        with tqdm(desc=self._experiment.name, **shown) as bar, one_thread():
+            return simulated_moments(self._experiment, bar.update, cores).to_xarray()
+
+    def check(self, moments: "xarray.Dataset") -> dict[str, list[dict[str, Any]]]:
+        """Judge this experiment's moments, as the workflow does.
+
+        `verdicts` and `fits` are the items of claims.json and fits.json. `behaviour` says what
+        happened to each series.
+        """
+        from .._checks.judged import judge
+        from .._checks.verdicts import FALSE_ALARM_RATE
+        from .._results.ownership import own_moments
+
+        setup = self._experiment
+        with located("moments"):
+            contents = own_moments(setup, moments)
+        with one_thread():
+            return finite_or_none(judge(setup, contents, FALSE_ALARM_RATE / 2 / len(setup.runs)))
 
     def drift(self, point: Point, *, series: int = 0, time: float = 0.0) -> NDArray[np.float64]:
-        """b in the paper's SDE dZ = b dt + S^½ dW: it is −ηₜ∘E[G]."""
+        """b in the SDE dZ = b dt + S^½ dW of a method without memory: it is −ηₜ∘E[G]."""
         return coefficients.drift(self._experiment, self._series(series), *self._place(point, time))
 
     def covariance(
         self, point: Point, *, series: int = 0, time: float = 0.0
     ) -> NDArray[np.float64]:
-        """S in the paper's SDE dZ = b dt + S^½ dW: it is η·Cov[ηₜ∘G]."""
-        experiment, (z, t) = self._experiment, self._place(point, time)
-        if not has_covariance(experiment.game, experiment.noise):
-            raise InputError(
-                f"under minibatches this is computed up to {MAX_MINIBATCH_DIMENSION} coordinates"
-            )
-        return coefficients.covariance(experiment, self._series(series), z, t)
+        """S in the SDE dZ = b dt + S^½ dW of a method without memory: it is η·Cov[ηₜ∘G]."""
+        chosen = self._series(series)
+        return coefficients.covariance(self._experiment, chosen, *self._place(point, time))
 
     def closed_form(
         self,
@@ -145,7 +178,6 @@ class Experiment:
 
     def advise(self) -> dict[str, Any]:
         """What `minimax-sdes advise --json` prints for this experiment, with ρⱽ, ρᴴ and ρ*."""
-        from .._files import finite_or_none
         from .._theory.advice import advise
 
         return finite_or_none(advise(self._experiment))
@@ -159,7 +191,3 @@ class Experiment:
             z = vector(values.by_coordinate(point), self._experiment.game)
         with located("time"):
             return z, values.between(0, values.MAX_MAGNITUDE)(time)
-
-
-def _advance(bar: Any, weight: float, share: float) -> None:
-    bar.update(weight * share)

@@ -1,54 +1,140 @@
-"""Running one model of one series over a range of paths, in memory that depends on neither."""
+"""Running some series over a range of paths, in memory that depends on neither paths nor steps."""
 
 import functools
 import operator
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from queue import SimpleQueue
+from threading import Event
 
 import numpy as np
 
-from .._problem.experiment import Setup
-from .._problem.streams import stream
-from .draws import filler
-from .kernel import Kernel
-from .sums import Sums
+from .._problem.experiment import Pair, Run, Setup
+from .ensemble import Ensemble, Recorded
+from .quantities import quantities
+from .step_source import StepSource, step_source
+from .sums import Sums, Tally
+
+_NUMBERS_AT_ONCE = 1 << 24
+"""Series whose slots would need more take turns. Their draws are the same either way."""
+
+Progress = Callable[[float], object]
 
 
 def simulate(
     experiment: Setup,
-    index: int,
-    model: str,
+    series: Iterable[int],
     paths: range,
-    progress: Callable[[float], object] = lambda share: None,
-) -> Sums:
+    progress: Progress = lambda share: None,
+    cores: int = 1,
+) -> Tally:
     """`paths` must start on a whole block. `progress` is told of each further share of the work."""
-    series = experiment.series[index]
-    kernel, fill = Kernel(experiment, series, model), filler(experiment, series, model)
-    marks = experiment.recorded_steps * experiment.substeps_of(model)
-    snapshots = kernel.snapshots
-    firsts = paths[:: kernel.size]
-    share_of_step = 1 / (len(firsts) * int(marks[-1]))
+    groups = list(_groups(experiment, series))
+    firsts = paths[:: experiment.block_size]
 
-    def block(first_path: int) -> Sums:
+    def told(share: float) -> None:
+        progress(share / (len(groups) * len(firsts)))
+
+    tallies = (_Group(experiment, *group).tally(paths, told, cores) for group in groups)
+    return functools.reduce(operator.add, tallies)
+
+
+def _groups(
+    experiment: Setup, series: Iterable[int]
+) -> Iterator[tuple[list[int], dict[Run, StepSource]]]:
+    """Series that run together, with the stepper of each run that they need."""
+    members: list[int] = []
+    steppers: dict[Run, StepSource] = {}
+    length = experiment.game.dimension * experiment.block_size
+    for index in series:
+        runs = [(index, model) for model in experiment.series[index].models]
+        runs += [sde for _, sde in experiment.pairs_of(index)]
+        for run in runs:
+            if run not in steppers:
+                steppers[run] = step_source(experiment, experiment.series[run[0]], run[1])
+        members.append(index)
+        if length * sum(stepper.slots for stepper in steppers.values()) > _NUMBERS_AT_ONCE:
+            yield members, steppers
+            members, steppers = [], {}
+    if members:
+        yield members, steppers
+
+
+class _Group:
+    def __init__(self, experiment: Setup, members: list[int], steppers: dict[Run, StepSource]):
+        self._experiment, self._steppers = experiment, steppers
+        # The baseline runs wherever it is compared, but is counted only in its own group.
+        self._runs = [run for run in steppers if run[0] in members]
+        self._pairs = [pair for index in members for pair in experiment.pairs_of(index)]
+
+    def tally(self, paths: range, progress: Progress, cores: int) -> Tally:
+        size = self._experiment.block_size
+        blocks = (range(first, min(first + size, paths.stop)) for first in paths[::size])
+        threads = min(cores, len(paths[::size]))
+        ensembles = [Ensemble(self._experiment, self._steppers) for _ in range(threads)]
+        if threads == 1:
+            tallies = (self._block(ensembles[0], block, progress) for block in blocks)
+            return functools.reduce(operator.add, tallies)
+        return functools.reduce(operator.add, self._in_threads(ensembles, blocks, progress))
+
+    def _in_threads(
+        self, ensembles: list[Ensemble], blocks: Iterable[range], progress: Progress
+    ) -> Iterator[Tally]:
+        """The blocks' tallies in order, so that their sum does not depend on the threads."""
+        idle: SimpleQueue[Ensemble] = SimpleQueue()
+        for ensemble in ensembles:
+            idle.put(ensemble)
+        stopped = Event()
+
+        def told(share: float) -> None:
+            if stopped.is_set():
+                raise KeyboardInterrupt
+            progress(share)
+
+        def work(block: range) -> Tally:
+            ensemble = idle.get()
+            try:
+                return self._block(ensemble, block, told)
+            finally:
+                idle.put(ensemble)
+
+        pending: deque[Future[Tally]] = deque()
+        with ThreadPoolExecutor(len(ensembles)) as pool:
+            try:
+                for block in blocks:
+                    pending.append(pool.submit(work, block))
+                    if len(pending) > 2 * len(ensembles):
+                        yield pending.popleft().result()
+                while pending:
+                    yield pending.popleft().result()
+            finally:
+                stopped.set()
+
+    def _block(self, ensemble: Ensemble, paths: range, progress: Progress) -> Tally:
         # A last, partial block is run whole, so that a path never depends on how many there are.
-        count = min(kernel.size, paths.stop - first_path)
-        generator = stream(experiment, series, model, first_path // kernel.size)
-        kernel.z[:] = snapshots[0] = np.repeat(experiment.start, kernel.size)
-        parts, done = [], 0
-        for first in range(0, len(marks), len(snapshots)):
-            stretch = marks[first : first + len(snapshots)]
-            kernel.marks[: len(stretch)] = stretch
-            taken, last = int(first == 0), int(stretch[-1])
-            while done < last:
-                draws = kernel.draws[: last - done]
-                fill(generator, draws.reshape(-1))
-                taken = kernel.advance(done, len(draws), taken)
-                done += len(draws)
-                progress(len(draws) * share_of_step)
-            z, gradients = (
-                flat.reshape(taken, -1, kernel.size)[..., :count]
-                for flat in (snapshots[:taken], kernel.gradients(taken))
-            )
-            parts.append(Sums.of(z, gradients, experiment.keeps_covariance))
-        return Sums.in_sequence(parts)
+        block = paths.start // self._experiment.block_size
+        parts = [self._sums(one, len(paths)) for one in ensemble.stretches(block, progress)]
+        return Tally(
+            {run: Sums.in_sequence([part.runs[run] for part in parts]) for run in self._runs},
+            {pair: Sums.in_sequence([part.gaps[pair] for part in parts]) for pair in self._pairs},
+        )
 
-    return functools.reduce(operator.add, map(block, firsts))
+    @np.errstate(all="ignore")
+    def _sums(self, recorded: dict[Run, Recorded], count: int) -> Tally:
+        experiment, dimension = self._experiment, self._experiment.game.dimension
+        values = {
+            run: quantities(experiment, one.points[..., :count], one.fields[..., :count])
+            for run, one in recorded.items()
+        }
+        lost = {run: np.isnan(one[:, dimension]) for run, one in values.items()}
+        covariance = dimension * experiment.keeps_covariance
+
+        def gap(pair: Pair) -> Sums:
+            optimizer, sde = pair
+            return Sums.of(values[sde] - values[optimizer], lost[sde] | lost[optimizer])
+
+        def own(run: Run) -> Sums:
+            return Sums.of(values[run], lost[run], covariance, recorded[run].states)
+
+        return Tally({run: own(run) for run in self._runs}, {one: gap(one) for one in self._pairs})

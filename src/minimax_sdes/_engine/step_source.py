@@ -1,188 +1,251 @@
-"""Kernel source for a model's steps, found by running its scheme and method on symbols.
+"""Kernel source for a model's steps, written from its graph.
 
-Sums and products stay as text until the game must be called on them, so that each stretch
-between two such calls is one loop. Numbers go into a table and never into the text: every point
-of a grid, and every game of one dimension, gives the same source and shares its compilation.
+Arithmetic waits until the game must be called on it, so that each stretch between two such calls
+is one loop. Numbers go into a table and never into the text: every point of a grid, and every game
+of one dimension, gives the same source and shares its compilation.
 
-The array `w` holds z, then the slots for intermediate results, then from `noise` on the draws.
+The array `w` holds the state, then slots for intermediate results. The draws lie further on.
 """
 
-import re
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from .._problem import schemes
-from .._problem.experiment import DIVERGENCE_BOUND, ByCoordinate, Series, Setup
+from .._methods.graph import (
+    CLOCK,
+    DRAW,
+    EXACT,
+    ORACLES,
+    STATE,
+    Draw,
+    Node,
+    number,
+    ordered,
+    setting,
+)
+from .._problem.arrays import coefficients
+from .._problem.experiment import DIVERGENCE_BOUND, Series, Setup
 from .._problem.games import Array
-from .._problem.noise import Additive, Minibatch, Multiplicative
-from .._problem.streams import block_size
-from .game_source import indented
+from .._problem.schemes import scheme_of
+from .games.base import indented
+from .noise_source import NOISE_SCALE, noise_code
 
 _ADVANCE = """
 def kernel(
-    gradient, hessian_product, mix, w, k, data, mixing, table, schedules, snapshots, rows, marks,
-    dt, count, noise, width, first, steps, taken,
+    field, jacobian, jacobian_transposed, mix, project,
+    w, k, data, mixing, bounds, table, snapshots, rows, marks, layout, first, steps, taken,
 ):
+    count, width, substeps = layout[0], layout[1], layout[2]
     for s in range(steps):
-        t = (first + s) * dt
-        drawn = noise + s * {draws} * width
+        clock = (first + s) / substeps
 {step}
         if first + s + 1 == marks[taken]:
             for j in range({length}):
-                snapshots[{length} * taken + j] = w[j]
+                snapshots[{length} * taken + j] = w[{recorded} + j]
             taken += 1
     return taken
 """
+FIRST_DRAW = 3
+"""Where the draws' offsets begin in `layout`."""
+
+_LARGEST_MEMORY = 1e300  # A memory may hold the square of a field, so only overflow ends its path.
+
+_CODE = {
+    **{sign: f"{{0}} {sign} {{1}}" for sign in "+-*/"},
+    "^": "{0} ** {1}",
+    "negative": "-{0}",
+    "choose": "{1} if {0} else {2}",
+    "every": "1.0 if ({0} + 1.0) % {1} == 0.0 else 0.0",
+    "max": "np.maximum({0}, {1})",
+    "min": "np.minimum({0}, {1})",
+    "relu": "np.maximum({0}, 0.0)",
+    "ln": "np.log({0})",
+    "atan": "np.arctan({0})",
+    "sigmoid": "1.0 / (1.0 + np.exp(-{0}))",
+    "softplus": "np.logaddexp(0.0, {0})",
+}
 
 
 @dataclass(frozen=True)
 class StepSource:
     text: str
     table: Array
-    schedules: Array
     slots: int
-    draws: int
-
-
-@dataclass(frozen=True)
-class _Term:
-    """An expression for entry j of a block."""
-
-    writer: "_Writer"
-    text: str
-
-    def __add__(self, other: "_Term") -> "_Term":
-        return _Term(self.writer, f"({self.text} + {other.text})")
-
-    def __sub__(self, other: "_Term") -> "_Term":
-        return _Term(self.writer, f"({self.text} - {other.text})")
-
-    def __mul__(self, other: "_Term | float") -> "_Term":
-        factor = other if isinstance(other, _Term) else self.writer.coefficient(other)
-        return _Term(self.writer, f"({factor.text} * {self.text})")
-
-    __rmul__ = __mul__
-
-    def __neg__(self) -> "_Term":
-        return _Term(self.writer, f"(-{self.text})")
-
-    def __truediv__(self, divisor: float) -> "_Term":
-        return self * (1 / divisor)
-
-
-class _Writer:
-    def __init__(self, experiment: Setup, series: Series) -> None:
-        self.experiment, self.series = experiment, series
-        self.size, self.dimension = block_size(experiment.game), experiment.game.dimension
-        self.lines: list[str] = []
-        self.table: list[Array] = []
-        self.definitions: dict[str, str] = {}
-        self.schedules: dict[str, tuple[float, float]] = {}
-        self.offsets: dict[str, int] = {"w[0 + j]": 0}
-        self.slots, self.draws = 1, 0
-        self.signs = self.coefficient(experiment.game.signs)
-
-    def coefficient(self, values: ByCoordinate | Array, times: str = "") -> _Term:
-        """A number for each coordinate."""
-        name = f"c{len(self.table)}"
-        self.definitions[name] = f"table[{len(self.table) * self.dimension} + i]{times}"
-        self.table.append(np.broadcast_to(values, self.dimension))
-        return _Term(self, name)
-
-    def scheduled(self, values: ByCoordinate | Array, setting: str, lag: float) -> _Term:
-        """A coefficient times (1 + t − lag)^−decay, where the series' `setting` is the decay."""
-        name = f"{setting}_{'lagged' if lag else 'now'}"
-        if name not in self.schedules:
-            decay, shift = (f"schedules[{2 * len(self.schedules) + n}]" for n in (0, 1))
-            self.schedules[name] = (getattr(self.series, setting), lag)
-            self.lines.append(f"{name} = (1.0 + t - {shift}) ** -{decay} if {decay} else 1.0")
-        return self.coefficient(values, f" * {name}")
-
-    def loop(self, *body: str) -> list[str]:
-        names = dict.fromkeys(re.findall(r"\bc\d+", " ".join(body)))
-        outer = [f"{name} = {self.definitions[name]}" for name in names]
-        inner = [f"for j in range({self.size} * i, {self.size} * (i + 1)):", *indented([*body])]
-        return [f"for i in range({self.dimension}):", *indented(outer + inner)]
-
-    def compute(self, key: str, lines: Callable[[int], list[str]]) -> _Term:
-        """A slot filled by `lines` from its offset, once for each distinct `key`."""
-        if key not in self.offsets:
-            offset = self.slots * self.size * self.dimension
-            self.offsets[key] = self.offsets[f"w[{offset} + j]"] = offset
-            self.lines += lines(offset)
-            self.slots += 1
-        return _Term(self, f"w[{self.offsets[key]} + j]")
-
-    def stored(self, term: _Term) -> int:
-        self.compute(term.text, lambda out: self.loop(f"w[{out} + j] = {term.text}"))
-        return self.offsets[term.text]
-
-    def call(self, name: str, z: int | str, v: int | str, data: str, first: str = "0") -> _Term:
-        template = f"{name}(w, {z}, {v}, {{}}, k, {data}, count, rows, {first})"
-        return self.compute(template, lambda out: [template.format(out)])
-
-    def fresh(
-        self, *, expanded: bool = False, lag: float = 0.0, amplitude: float = 1.0
-    ) -> Callable[[_Term], _Term]:
-        series = self.series
-        first = _Oracle(self, amplitude)
-        second = _Oracle(self, amplitude) if series.is_independent else first
-        weight = self.scheduled(-np.asarray(series.scale), "decay", lag)
-        parameter = self.scheduled(series.parameter, "parameter_decay", lag)
-        direction = series.method.direction(expanded)
-        return lambda z: weight * direction(z, first, second, parameter)
-
-
-class _Oracle:
-    def __init__(self, writer: _Writer, amplitude: float) -> None:
-        self.writer, self.noise, self.amplitude = writer, writer.experiment.noise, amplitude
-        self.draw = f"draw{writer.draws}"
-        writer.lines.append(f"{self.draw} = drawn + {writer.draws} * width")
-        writer.draws += 1
-
-    def field(self, z: _Term) -> _Term:
-        field = self.writer.signs * self._derivative("gradient", z, z)
-        return field + self._shift if isinstance(self.noise, Additive) else field
-
-    def jacobian(self, z: _Term, v: _Term) -> _Term:
-        return self.writer.signs * self._derivative("hessian_product", z, v)
-
-    def jacobian_transposed(self, z: _Term, v: _Term) -> _Term:
-        return self._derivative("hessian_product", z, self.writer.signs * v)
-
-    @cached_property
-    def _shift(self) -> _Term:
-        assert isinstance(self.noise, Additive)
-        writer = self.writer
-        if self.noise.root.ndim == 2:
-            return self.amplitude * writer.call("mix", self.draw, self.draw, "mixing")
-        sigma = writer.coefficient(self.amplitude * self.noise.root)
-        return sigma * _Term(writer, f"w[{self.draw} + j]")
-
-    def _derivative(self, name: str, z: _Term, v: _Term) -> _Term:
-        writer = self.writer
-        point, direction = writer.stored(z), writer.stored(v)
-        if isinstance(self.noise, Minibatch):
-            return writer.call(name, point, direction, "data", first=self.draw)
-        exact = writer.call(name, point, direction, "data")
-        if isinstance(self.noise, Multiplicative):
-            return exact + writer.call("mix", self.draw, direction, "mixing")
-        return exact
+    draws: list[Draw]
 
 
 def step_source(experiment: Setup, series: Series, model: str) -> StepSource:
-    writer = _Writer(experiment, series)
-    moved = schemes.step(model, _Term(writer, "w[0 + j]"), writer.fresh, experiment)
-    # NaN marks a diverged path for good, even one that would come back.
-    store = f"w[j] = moved if abs(moved) <= {DIVERGENCE_BOUND} else np.nan"
-    lines = writer.lines + writer.loop(f"moved = {moved.text}", store)
+    scheme = scheme_of(experiment, series, model)
+    writer = _Writer(experiment, series, len(scheme.results), scheme.draws)
+    lines = writer.step(scheme.results, scheme.program.recorded)
+    if scheme.opening != scheme.results:
+        opening = writer.step(scheme.opening, scheme.program.recorded)
+        lines = ["if first + s == 0:", *indented(opening), "else:", *indented(lines)]
+    offsets = [f"draw{n} = layout[{FIRST_DRAW + n}] + s * width" for n in range(len(scheme.draws))]
     text = _ADVANCE.format(
-        step="\n".join(indented(indented(lines))),
-        draws=writer.draws,
-        length=writer.size * writer.dimension,
+        step="\n".join(indented(indented(offsets + lines))),
+        length=writer.length,
+        recorded=scheme.program.recorded * writer.length,
     )
-    schedules = np.array(list(writer.schedules.values()))
-    return StepSource(text, np.array(writer.table), schedules, writer.slots, writer.draws)
+    return StepSource(text, np.array(writer.table, float), writer.most_slots, scheme.draws)
+
+
+class _Writer:
+    def __init__(self, experiment: Setup, series: Series, states: int, draws: list[Draw]) -> None:
+        self.noise = noise_code(experiment.noise)
+        self.settings = experiment.settings(series) | {NOISE_SCALE: self.noise.scale}
+        self.size, self.dimension = experiment.block_size, experiment.game.dimension
+        self.length = self.size * self.dimension
+        self.states, self.draws = states, draws
+        self.table: list[Array] = []
+        self.most_slots = states
+
+    def step(self, results: tuple[Node, ...], recorded: int) -> list[str]:
+        """The lines that replace the state by `results`."""
+        self.lines: list[str] = []
+        self.slots = self.states
+        self.offsets: dict[Node, int] = {}  # Of the nodes that lie in `w`.
+        self.formulas: dict[Node, tuple[str, tuple[Node, ...]]] = {}  # Code, and its operands.
+        self.names: dict[Node, str] = {}
+        self.by_step: set[Node] = set()  # Computed once a step, for all the coordinates.
+        for node in ordered(results, known=lambda node: node.is_constant):
+            self._add(node)
+        stores = []
+        for index in range(len(results)):
+            bound = DIVERGENCE_BOUND if index in (0, recorded) else _LARGEST_MEMORY
+            # NaN marks a diverged path for good, even one that would come back.
+            kept = f"{{{index}}} if abs({{{index}}}) <= {bound} else np.nan"
+            stores.append(f"w[{index * self.length} + j] = {kept}")
+        self._loop(stores, results)
+        self.most_slots = max(self.most_slots, self.slots)
+        return self.lines
+
+    def _add(self, node: Node) -> None:
+        """Say how the node is computed. Whatever is not by coordinate is computed here and now."""
+        if node.is_constant or node.operation == DRAW:
+            return
+        if node.operation == STATE:
+            self._place(node, node.value * self.length)
+        elif node.operation in ORACLES:
+            self._ask(node)
+        elif node.operation == "project":
+            source = self._stored(node.arguments[0])
+            self._place(node, self._call("project", source, source, "bounds"))
+        elif node.operation == "sum":
+            self._place(node, self._sum(self._stored(node.arguments[0])))
+        else:
+            code = "clock" if node.operation == CLOCK else _CODE.get(node.operation)
+            self.formulas[node] = (code or f"np.{node.operation}({{0}})", node.arguments)
+            if not node.by_path and all(map(self._is_uniform, node.arguments)):
+                self._once_a_step(node)
+
+    def _is_uniform(self, node: Node) -> bool:
+        if node.is_constant:
+            return np.ndim(coefficients([node], self.settings)[0]) == 0
+        return node in self.by_step
+
+    def _once_a_step(self, node: Node) -> None:
+        code, operands = self.formulas[node]
+        texts = [
+            self._in_table(one, "0") if one.is_constant else self._name(one) for one in operands
+        ]
+        self.lines.append(f"{self._name(node)} = {code.format(*texts)}")
+        self.by_step.add(node)
+
+    def _ask(self, node: Node) -> None:
+        draw, *vectors = node.arguments
+        point, direction = self._stored(vectors[0]), self._stored(vectors[-1])
+        if draw is EXACT:
+            self._place(node, self._call(node.operation, point, direction, "data"))
+            return
+        drawn = f"draw{self.draws.index(draw.value)}"
+        first_row = drawn if self.noise.picks_rows else "0"
+        exact = self._call(node.operation, point, direction, "data", first_row)
+        sign = self.noise.signs.get(node.operation)
+        if sign is None:
+            self._place(node, exact)
+            return
+        term = drawn
+        if self.noise.mixer:
+            operand = direction if self.noise.mixes_direction else drawn
+            term = str(self._call("mix", drawn, operand, "mixing"))
+        scale = setting(NOISE_SCALE) * number(draw.value.amplitude)
+        self.formulas[node] = (f"w[{exact} + j] {sign} {{0}} * w[{term} + j]", (scale,))
+
+    def _new_slot(self) -> int:
+        self.slots += 1
+        return (self.slots - 1) * self.length
+
+    def _place(self, node: Node, offset: int) -> None:
+        self.offsets[node] = offset
+        self.formulas[node] = (f"w[{offset} + j]", ())
+
+    def _stored(self, node: Node) -> int:
+        if node not in self.offsets:
+            offset = self._new_slot()
+            self._loop([f"w[{offset} + j] = {{0}}"], [node])
+            self.offsets[node] = offset
+            if node.by_path:
+                self._place(node, offset)
+        return self.offsets[node]
+
+    def _call(self, name: str, z: int | str, v: int | str, data: str, first: str = "0") -> int:
+        """The offset of its result. The same call is made only once."""
+        head, tail = f"{name}(w, {z}, {v}, ", f", k, {data}, count, rows, {first})"
+        for line in self.lines:
+            if line.startswith(head) and line.endswith(tail):
+                return int(line.removeprefix(head).removesuffix(tail))
+        offset = self._new_slot()
+        self.lines.append(f"{head}{offset}{tail}")
+        return offset
+
+    def _sum(self, source: int) -> int:
+        """Each path's sum over the coordinates, copied to all of them."""
+        out, size = self._new_slot(), self.size
+        for coordinates, assignment in (
+            ("1", f"= w[{source} + p]"),
+            (f"1, {self.dimension}", f"+= w[{source} + {size} * i + p]"),
+        ):
+            self.lines += self._over_paths(coordinates, f"w[{out} + p] {assignment}")
+        copy = f"w[{out} + {size} * i + p] = w[{out} + p]"
+        self.lines += self._over_paths(f"1, {self.dimension}", copy)
+        return out
+
+    def _over_paths(self, coordinates: str, line: str) -> list[str]:
+        inner = [f"for p in range({self.size}):", *indented([line])]
+        return [f"for i in range({coordinates}):", *indented(inner)]
+
+    def _name(self, node: Node) -> str:
+        return self.names.setdefault(node, f"v{len(self.names)}")
+
+    def _in_table(self, node: Node, coordinate: str) -> str:
+        self.table.append(np.broadcast_to(coefficients([node], self.settings)[0], self.dimension))
+        return f"table[{(len(self.table) - 1) * self.dimension} + {coordinate}]"
+
+    def _loop(self, stores: list[str], results: Iterable[Node]) -> None:
+        """One loop over the block. Every result is computed before the first is stored."""
+        by_coordinate: list[str] = []
+        by_path: list[str] = []
+        seen = set(self.by_step)
+
+        def compute(root: Node) -> None:
+            waiting = [root]
+            while waiting:
+                node = waiting.pop()
+                if node in seen:
+                    continue
+                code, operands = self.formulas.get(node, ("", ()))
+                if missing := [one for one in operands if one not in seen]:
+                    waiting += [node, *missing]
+                    continue
+                seen.add(node)
+                text = code.format(*map(self._name, operands)) or self._in_table(node, "i")
+                (by_path if node.by_path else by_coordinate).append(f"{self._name(node)} = {text}")
+
+        results = list(results)
+        for result in results:
+            compute(result)
+        by_path += [store.format(*map(self._name, results)) for store in stores]
+        inner = [f"for j in range({self.size} * i, {self.size} * (i + 1)):", *indented(by_path)]
+        self.lines += [f"for i in range({self.dimension}):", *indented(by_coordinate + inner)]

@@ -1,17 +1,21 @@
 """Centred sums over paths, which merge without loss even where the mean dwarfs the spread."""
 
 from dataclasses import dataclass, fields
+from typing import TypeVar
 
 import numpy as np
 
+from .._problem.experiment import Pair, Run
 from .._problem.games import Array
 
 SAMPLE_PATHS = 8
 
+Key = TypeVar("Key")
+
 
 @dataclass(frozen=True)
 class Sums:
-    """By recorded step. The quantities are the coordinates, then ‖z‖², then the Hamiltonian."""
+    """By recorded step. The quantities are the coordinates, then the experiment's scalars."""
 
     count: int
     diverged: Array  # step
@@ -20,36 +24,40 @@ class Sums:
     third: Array  # step, quantity
     fourth: Array  # step, quantity
     products: Array  # step, coordinate, coordinate; empty where no covariance is kept
-    samples: Array  # step, coordinate, path: the first few paths
+    samples: Array  # step, quantity, path: the first few paths; empty for a gap
+    squares: Array  # step, quantity: Σ value², from which the checks recount `second`
+    witnesses: Array  # witnessed step, state, path: the first path and the last; empty for a gap
 
     @staticmethod
     @np.errstate(all="ignore")
-    def of(z: Array, gradients: Array, covariance: bool) -> "Sums":
-        """The sums of points and their gradients, both by step, coordinate and path."""
-        steps, dimension, count = z.shape
-        values = np.empty((steps, dimension + 2, count))
-        values[:, :dimension] = z
-        np.einsum("sip,sip->sp", z, z, out=values[:, -2])
-        values[:, -1] = np.einsum("sip,sip->sp", gradients, gradients) / 2
-        lost = np.isnan(values[:, -2])
+    def of(values: Array, lost: Array, covariance: int = 0, states: Array | None = None) -> "Sums":
+        """`values` are by step, quantity and path; `lost` tells, by step, which paths diverged.
+
+        So many of the leading quantities get their `covariance` kept. A gap has no `states`.
+        """
+        steps, quantities, count = values.shape
+        sampled = 0 if states is None else quantities
+        samples = np.full((steps, sampled, SAMPLE_PATHS), np.nan)
+        first_paths = values[:, :sampled, :SAMPLE_PATHS]
+        samples[..., :count] = np.where(lost[:, None, :SAMPLE_PATHS], np.nan, first_paths)
         # Shifting by one path first makes the spread of equal values exactly zero.
-        origin = values[:, :, :1].copy()
-        values -= origin
-        offset = values.mean(axis=-1, keepdims=True)
-        values -= offset
-        squares = values * values
-        kept = values[:, : dimension if covariance else 0]
-        samples = np.full((steps, dimension, SAMPLE_PATHS), np.nan)
-        samples[..., :count] = np.where(lost[:, None, :SAMPLE_PATHS], np.nan, z[..., :SAMPLE_PATHS])
+        origin = values[:, :, :1]
+        centred = values - origin
+        offset = centred.mean(axis=-1, keepdims=True)
+        centred -= offset
+        squares = centred * centred
+        kept = centred[:, :covariance]
         return Sums(
             count,
             lost.sum(axis=-1),
             (origin + offset)[..., 0],
-            squares.sum(axis=-1),
-            np.vecdot(squares, values),
+            np.vecdot(centred, centred),
+            np.vecdot(squares, centred),
             np.vecdot(squares, squares),
             kept @ kept.mT,
             samples,
+            np.vecdot(values, values),
+            np.empty((0, 0, 2)) if states is None else states[..., [0, count - 1]],
         )
 
     @staticmethod
@@ -66,8 +74,11 @@ class Sums:
         theirs = other._about(gap * (self.count / count))
         second, third, fourth, products = (a + b for a, b in zip(mine, theirs, strict=True))
         mean = self.mean + gap * (other.count / count)
-        diverged = self.diverged + other.diverged
-        return Sums(count, diverged, mean, second, third, fourth, products, self.samples)
+        witnesses = np.stack([self.witnesses[..., 0], other.witnesses[..., 1]], axis=-1)
+        return Sums(
+            *(count, self.diverged + other.diverged, mean, second, third, fourth, products),
+            *(self.samples, self.squares + other.squares, witnesses),
+        )
 
     def _about(self, shift: Array) -> tuple[Array, Array, Array, Array]:
         """The sums about a centre that lies `shift` below the mean."""
@@ -79,3 +90,19 @@ class Sums:
             self.fourth + 4 * shift * self.third + square * (6 * self.second + self.count * square),
             self.products + self.count * kept[:, :, None] * kept[:, None, :],
         )
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The sums of some runs, and of each path's gap between an SDE and its optimizer."""
+
+    runs: dict[Run, Sums]
+    gaps: dict[Pair, Sums]
+
+    def __add__(self, other: "Tally") -> "Tally":
+        """With further paths of the same runs, or with other runs."""
+        return Tally(_merged(self.runs, other.runs), _merged(self.gaps, other.gaps))
+
+
+def _merged(mine: dict[Key, Sums], theirs: dict[Key, Sums]) -> dict[Key, Sums]:
+    return mine | {key: mine[key] + sums if key in mine else sums for key, sums in theirs.items()}

@@ -1,22 +1,22 @@
 """The keys of a config. Checking them needs no numerical library, so a typo is refused at once."""
 
 import re
-from collections.abc import Callable, Mapping
-from functools import cache
+from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
 from pydantic import PlainValidator as Read
-from pydantic import create_model, model_validator
+from pydantic import model_validator
 
-from .._errors import InputError, located, quoted
-from .._methods import METHODS
-from .game_schema import GameSection
+from .._errors import InputError, quoted
+from .game_schema import GameSection, read_constraints
+from .method_schema import formula, read_model, read_optimizers
 from .section import Section
 from .values import (
     Numbers,
     between,
     by_coordinate,
     choice,
+    flag,
     list_of,
     mapping_of,
     matrix,
@@ -28,11 +28,10 @@ from .values import (
 )
 
 MAX_EXPERIMENTS = 200
-NAMED_RHOS = ("rho_V", "rho_H")
+MAX_HALVINGS = 8
 
-read_paths = whole(2, 10**9)
+read_paths = whole(1, 10**9)
 read_seed = whole(0, 2**63 - 1)
-_models = list_of(choice(("algorithm", "sde", "sde2")))
 Matrix = list[list[float]]
 
 
@@ -47,72 +46,39 @@ class NoiseSection(Section):
     covariance: Annotated[Matrix | None, Read(matrix)] = None
     multiplicative: Annotated[Numbers | None, Read(numbers)] = None
     minibatch: Annotated[int, Read(whole(1, 10_000))] = 0
+    reshuffle: Annotated[bool, Read(flag)] = False
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        self.one_of(*NoiseSection.model_fields)
+        self.one_of("additive", "covariance", "multiplicative", "minibatch")
+        if self.reshuffle and not self.minibatch:
+            raise InputError("goes with `minibatch`; use that, or remove this", "reshuffle")
         return self
 
 
-def _grid_value(value: Any) -> Any:
-    return mapping_of(numbers)(value) if isinstance(value, Mapping) else number(value)
-
-
-def _rho(value: Any) -> Any:
-    if isinstance(value, str) and value.casefold().startswith("rho"):
-        return choice([name.casefold() for name in NAMED_RHOS])(value)
-    return _grid_value(value)
-
-
-_decays = list_of(between(0, 10))
-
-
-class MethodSection(Section):
-    """Every key but `name` and `models` holds a grid."""
-
-    name: Annotated[str, Read(choice(METHODS))]
-    sampling: Annotated[list[str], Read(list_of(choice(("same", "independent"))))] = ["same"]
-    decay: Annotated[list[float], Read(_decays)] = [0.0]
-    scale: Annotated[list[Any], Read(list_of(_grid_value))] = [1.0]
-    models: Annotated[list[str], Read(_models)] = []
-
-
-@cache
-def _method_section(parameter: str | None) -> type[MethodSection]:
-    if parameter is None:
-        return MethodSection
-    read: Callable[[Any], Any] = _rho if parameter == "rho" else _grid_value
-    fields: dict[str, Any] = {
-        parameter: Annotated[list[Any], Read(list_of(read))],
-        f"{parameter}_decay": (Annotated[list[float], Read(_decays)], [0.0]),
-    }
-    return create_model("MethodSection", __base__=MethodSection, **fields)
-
-
-def read_method(value: Any) -> MethodSection:
-    value = {"name": value} if isinstance(value, str) else value
-    if not isinstance(value, Mapping) or "name" not in value:
-        raise InputError(
-            f"{quoted(value)} has no `name`; write a method as {{name: seg, rho: 0.1}}"
-        )
-    with located("name"):
-        name = choice(METHODS)(value["name"])
-    return _method_section(METHODS[name].parameter).read(value)
+def _noise(value: Any) -> NoiseSection | None:
+    if value is None or (isinstance(value, str) and value.casefold() == "none"):
+        return None
+    return NoiseSection.read(value)
 
 
 class Settings(Section):
     """An experiment's keys, but for its game."""
 
-    noise: Annotated[NoiseSection, Read(NoiseSection.read)]
+    noise: Annotated[NoiseSection | None, Read(_noise)] = None
     start: Annotated[Any, Read(by_coordinate)]
     eta: Annotated[float, Read(between(1e-12, 1e3))]
     steps: Annotated[int, Read(whole(1, 10**9))]
-    methods: Annotated[list[MethodSection], Read(list_of(read_method))]
+    methods: Any  # Read by `read_methods`, once the study's own optimizers are known.
     paths: Annotated[int, Read(read_paths)] = 1024
     substeps: Annotated[int, Read(whole(1, 10_000))] = 10
-    models: Annotated[list[str], Read(_models)] = ["algorithm", "sde"]
+    models: Annotated[list[str], Read(list_of(read_model))] = ["algorithm", "sde"]
     increments: Annotated[str, Read(choice(("gaussian", "two-point")))] = "gaussian"
     records: Annotated[int, Read(whole(1, 10_000))] = 0
+    constraints: Annotated[Any, Read(read_constraints)] = None
+    solution: Annotated[Any, Read(by_coordinate)] = None
+    observe: Annotated[dict[str, str], Read(mapping_of(formula))] = {}
+    halvings: Annotated[int, Read(whole(0, MAX_HALVINGS))] = 0
 
 
 class ExperimentSection(Settings):
@@ -147,7 +113,8 @@ class PaperSection(Section):
 
 class StudySection(Section):
     experiments: Annotated[dict[str, ExperimentSection], Read(_experiments)]
+    optimizers: Annotated[dict[str, Any], Read(read_optimizers)] = {}
     seed: Annotated[int, Read(read_seed)] = 1
-    paths: Annotated[int, Read(read_paths)] = 0
+    paths: Annotated[int, Read(whole(2, 10**9))] = 0
     shard_paths: Annotated[int, Read(whole(1, 10**9))] = 0
     paper: Annotated[PaperSection | None, Read(PaperSection.read)] = None

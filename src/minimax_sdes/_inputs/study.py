@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._errors import InputError, located, quoted, suggestion
+from .method_schema import read_methods
 from .schema import ExperimentSection, PaperSection, StudySection
 from .text import read_text
 from .yaml_file import parse_yaml
@@ -28,7 +29,10 @@ class Study:
 
 
 def load_study(
-    file: Path, overrides: Mapping[str, Any] | None = None, defaults: Path | None = None
+    file: Path,
+    overrides: Mapping[str, Any] | None = None,
+    defaults: Path | None = None,
+    allow_python: bool = False,
 ) -> Study:
     """`overrides` replace top-level keys. A file with no experiments takes those of `defaults`."""
     with located(file=str(file)):
@@ -42,8 +46,7 @@ def load_study(
         experiments = {}
         for name, settings in section.experiments.items():
             with located(f"experiments.{name}"):
-                experiment = _experiment(name, settings, file.parent, section.seed)
-            experiments[name] = replace(experiment, paths=section.paths or experiment.paths)
+                experiments[name] = _experiment(name, settings, section, file.parent, allow_python)
         for figure, names in section.paper.figures.items() if section.paper else ():
             for name in names:
                 if name not in experiments:
@@ -60,11 +63,17 @@ def load_study(
     )
 
 
-def _experiment(name: str, settings: ExperimentSection, folder: Path, seed: int) -> "Setup":
+def _experiment(
+    name: str, settings: ExperimentSection, study: StudySection, folder: Path, allow_python: bool
+) -> "Setup":
+    methods = read_methods(settings.methods, study.optimizers)
     # Imported only now, so that a misspelt key is refused before NumPy has loaded.
     from .experiments import build_experiment
-    from .games import build_game, pairs_in
+    from .games import build_game
 
     with located("game"):
-        game = build_game(settings.game, folder, pairs_in(settings.start))
-    return build_experiment(name, game, settings, seed)
+        game = build_game(settings.game, folder, settings.start, allow_python)
+    experiment = build_experiment(name, game, settings, methods, study.seed)
+    if study.paths and experiment.noise.is_random:
+        return replace(experiment, paths=study.paths)
+    return experiment

@@ -1,21 +1,14 @@
-"""Consensus optimization (Mescheder, Nowozin and Geiger, 2017). It is not in the paper."""
+"""Consensus optimization (Mescheder, Nowozin and Geiger, 2017): G = F + c∇H."""
 
-from . import shgd
-from .base import Method, Oracle, Vector
+from .base import Method
+from .shgd import HAMILTONIAN_GRADIENT
 
-
-def update(z: Vector, first: Oracle, second: Oracle, c: Vector) -> Vector:
-    """G = F_γ¹(z) + c ∇H_γ(z)."""
-    return first.field(z) + c * shgd.hamiltonian_gradient(z, first, second)
-
+_G = f"F(z) + c*({HAMILTONIAN_GRADIENT})"
 
 METHOD = Method(
     name="consensus",
     label="Consensus",
-    colour="#CC79A7",
-    update=update,
-    expansion=update,
-    expansion_latex=r"F_{\gamma^1} + c \cdot " + shgd.METHOD.expansion_latex,
-    parameter="c",
-    parameter_symbol="c",
+    parameters={"c": None},
+    step=(f"z = z - eta*({_G})",),
+    sde=_G,
 )

@@ -20,8 +20,7 @@ from .._files import FORMAT_VERSION, package_versions, read_json, replacing, wri
 from .._problem.codec import array_digest, decode, digest, encode
 from .._problem.experiment import Setup
 from .._problem.games import Array
-from .._problem.streams import block_size
-from .cost import megabytes, seconds_per_path
+from .cost import megabytes, seconds_of_draws, seconds_per_path
 from .plan import SOURCES, WORKFLOW, Plan, Work, source_digest
 
 if TYPE_CHECKING:
@@ -46,10 +45,9 @@ class Frozen:
         made_by = [code["simulate"], versions["numpy"], versions["numba"]]
         work = {}
         for name, experiment in study.experiments.items():
-            settings = {
-                "experiment": encode(replace(experiment, paths=0), self._arrays),
-                "code": made_by,
-            }
+            # The last bits of a computed z* depend on the processor, so they name nothing.
+            named = replace(experiment, paths=0, equilibrium=None)
+            settings = {"experiment": encode(named, self._arrays), "code": made_by}
             work[name] = _work(experiment, self._add(settings), study.shard_paths)
         with located(file=str(study.file)):
             _check_limits(work)
@@ -101,7 +99,8 @@ def thaw(plan: Plan, name: str) -> Setup:
     if digest(settings)[:16] != work.key:
         raise JobError(f"{path}: was changed after the launch; run the same command again")
     experiment = decode(settings["experiment"], lambda key: _load_array(path.parent, key))
-    return replace(experiment, paths=work.paths)
+    equilibrium = None if work.equilibrium is None else np.array(work.equilibrium)
+    return replace(experiment, paths=work.paths, equilibrium=equilibrium)
 
 
 def _load_array(folder: Path, key: str) -> Array:
@@ -113,18 +112,24 @@ def _load_array(folder: Path, key: str) -> Array:
 
 
 def _work(experiment: Setup, key: str, shard_paths: int) -> Work:
-    block = block_size(experiment.game)
-    costs = [seconds_per_path(experiment, *run) for run in experiment.runs]
-    # The whole grid is one job, unless a single block of it already overfills a shard.
-    cuts, totals = [0], [0.0]
-    for run, cost in enumerate(costs):
+    block, count = experiment.block_size, len(experiment.series)
+    own = [seconds_per_path(experiment, index) for index in range(count)]
+    draws = seconds_of_draws(experiment)
+    # All the units are one job, unless a single block of them already overfills a shard.
+    cuts, totals, costs = [0], [0.0], []
+    for unit in range(count * (experiment.halvings + 1)):
+        level, index = divmod(unit, count)
+        cost = 2**level * own[index]
         if totals[-1] and (totals[-1] + cost) * block > SHARD_SECONDS:
-            cuts.append(run)
+            cuts.append(unit)
             totals.append(0.0)
-        totals[-1] += cost
+        # The first unit of a shard, or of a level, is charged with the draws.
+        costs.append(cost + 2**level * draws * (index == 0 or unit == cuts[-1]))
+        totals[-1] += costs[-1]
     blocks = math.ceil(shard_paths / block) or max(1, int(SHARD_SECONDS / (max(totals) * block)))
-    cuts.append(len(costs))
-    return Work(key, experiment.paths, block, blocks * block, cuts, costs, megabytes(experiment))
+    found = None if experiment.equilibrium is None else experiment.equilibrium.tolist()
+    sizes = (experiment.paths, block, blocks * block)
+    return Work(key, *sizes, [*cuts, len(costs)], costs, megabytes(experiment), found)
 
 
 def _check_limits(work: dict[str, Work]) -> None:

@@ -2,22 +2,24 @@
 
 import re
 
-from .._engine.sums import Sums
+from .._engine.sums import Tally
 from .._errors import JobError
+from .._problem.experiment import Setup
 from .._results import netcdf
 from .._results.shards import read_shard
 from .plan import Plan, Shard
+from .units import tallies_of
 
 
-def merged_runs(plan: Plan, name: str) -> list[Sums]:
-    """A shard that is damaged, foreign or stale is named and set aside, to be computed again."""
-    totals: dict[int, Sums] = {}
+def merged_tallies(plan: Plan, name: str, experiment: Setup) -> list[Tally]:
+    """One for each η. A damaged, foreign or stale shard is set aside, to be computed again."""
+    totals = [Tally({}, {})] * (experiment.halvings + 1)
     faults = []
     for shard in plan.work[name].shards():
         path = plan.shard_path(name, shard)
         try:
-            for run, sums in zip(shard.runs, read_shard(path), strict=True):
-                totals[run] = totals[run] + sums if run in totals else sums
+            for level, tally in tallies_of(experiment, shard.runs, read_shard(path)).items():
+                totals[level] += tally
         except JobError as error:
             faults.append(str(error))
             if path.exists():
@@ -25,7 +27,7 @@ def merged_runs(plan: Plan, name: str) -> list[Sums]:
     if faults:
         mend = f"{len(faults)} shard(s) set aside; the next run computes them again"
         raise JobError("\n".join([*faults[:20], mend]))
-    return list(totals.values())
+    return totals
 
 
 def current_moments(plan: Plan, name: str) -> netcdf.Contents:

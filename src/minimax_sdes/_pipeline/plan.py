@@ -22,16 +22,25 @@ _SIMULATION = (
     "_problem",
     "_methods",
     "_engine",
+    "_theory/equilibrium.py",
+    "_pipeline/units.py",
     "_results/shards.py",
     "_results/netcdf.py",
 )
 _AGGREGATION = (*_SIMULATION, "_theory", "_results", "_pipeline/merge.py")
-_CHECK = (*_AGGREGATION, "_checks", "_paper/ledger", "_pipeline/judge.py")
+_CHECK = (
+    *_AGGREGATION,
+    "_checks",
+    "_paper/ledger",
+    "_paper/errata.py",
+    "_paper/topics.py",
+    "_pipeline/judge.py",
+)
 SOURCES = {
     "simulate": _SIMULATION,
     "aggregate": _AGGREGATION,
     "check": _CHECK,
-    "display": (*_CHECK, "_display", "_paper"),
+    "display": (*_CHECK, "_display", "_paper", "plot"),
 }
 
 _LIBRARIES_MB = 700
@@ -49,10 +58,10 @@ def source_digest(stage: str) -> str:
 
 @dataclass(frozen=True)
 class Shard:
-    """Some runs of an experiment over some paths. `key` stands for its settings, data and code."""
+    """Some of an experiment's units over some paths. `key` stands for settings, data and code."""
 
     key: str
-    runs: range
+    runs: range  # Of units: see `units.py`.
     paths: range
 
     PATTERN = r"[0-9a-f]+_runs\d+-\d+_paths\d+-\d+"
@@ -80,6 +89,7 @@ class Work:
     cuts: list[int]
     seconds_per_path: list[float]
     megabytes: int
+    equilibrium: list[float] | None
 
     def shards(self) -> Iterator[Shard]:
         for first_run, end_run in zip(self.cuts, self.cuts[1:], strict=False):

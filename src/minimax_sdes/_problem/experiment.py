@@ -1,67 +1,33 @@
-"""An experiment: one game and one noise, and the series that are run on them."""
+"""An experiment's setup: one game and one noise, and the series that are run on them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from .._methods import METHODS
-from .._methods.base import Method
+from .._expressions.numeric import value_of
+from .._methods import graph
+from .._methods.program import Program
+from .._methods.structure import noise_degrees
 from .codec import storable
+from .constraints import Constraints
 from .games import Array, BaseGame
-from .noise import Additive, Multiplicative, Noise
+from .noise import Noise
+from .series import ByCoordinate, Claim, Series
+
+__all__ = ["ByCoordinate", "Claim", "Series", "Setup"]
 
 MODEL_NAMES = {"algorithm": "optimizer", "sde": "SDE", "sde2": "order-2 SDE"}
+SCALARS = ("sq_norm", "hamiltonian", "sq_distance", "sq_displacement")
 DIVERGENCE_BOUND = 1e60
 MAX_COVARIANCE_DIMENSION = 64
 
-ByCoordinate = float | tuple[float, ...]
+Run = tuple[int, str]
+"""A series' index, and a model."""
 
-
-@storable
-@dataclass(frozen=True)
-class Series:
-    """A method at one point of its grid. `parameter` is SEG's ρ, or its like in other methods."""
-
-    name: str
-    parameter: ByCoordinate = 0.0
-    sampling: str = "same"
-    decay: float = 0.0
-    parameter_decay: float = 0.0
-    scale: ByCoordinate = 1.0
-    models: tuple[str, ...] = ("algorithm", "sde")
-
-    @property
-    def method(self) -> Method:
-        return METHODS[self.name]
-
-    @property
-    def is_scheduled(self) -> bool:
-        return bool(self.decay or self.parameter_decay)
-
-    @property
-    def is_independent(self) -> bool:
-        return self.sampling == "independent" and self.method.draws == 2
-
-    @property
-    def label(self) -> str:
-        """The method, and each setting that is not at its default."""
-        symbol = self.method.parameter_symbol
-        parts = {
-            self.method.label: True,
-            f"{symbol} = {_shown(self.parameter)}": symbol,
-            "independent": self.is_independent,
-            f"decay {self.decay:g}": self.decay,
-            f"{symbol} decay {self.parameter_decay:g}": self.parameter_decay,
-            f"scale {_shown(self.scale)}": self.scale != 1,
-        }
-        return ", ".join(part for part, applies in parts.items() if applies)
-
-
-def _shown(value: ByCoordinate) -> str:
-    if not isinstance(value, tuple):
-        return f"{value:.5g}".replace("-", "−")
-    return "(" + ", ".join([*map(_shown, value[:4]), *["…"] * (len(value) > 4)]) + ")"
+Pair = tuple[Run, Run]
+"""An optimizer, and an SDE that is compared with it."""
 
 
 @storable
@@ -79,46 +45,123 @@ class Setup:
     records: int = 200
     increments: str = "gaussian"
     seed: int = 1
+    constraints: Constraints | None = None
+    solution: Array | None = None  # z*, as the user gave it.
+    equilibrium: Array | None = None  # z*, given or found.
+    observables: dict[str, str] = field(default_factory=dict)
+    halvings: int = 0
+    level: int = 0  # How often η has been halved already.
 
     @property
-    def runs(self) -> list[tuple[int, str]]:
-        """Every pair of a series' index and a model that is simulated."""
+    def runs(self) -> list[Run]:
         return [(index, model) for index, one in enumerate(self.series) for model in one.models]
 
     @property
     def models(self) -> list[str]:
         return [model for model in MODEL_NAMES if any(model in one.models for one in self.series)]
 
+    @cached_property
+    def baseline(self) -> int | None:
+        """SGDA's SDE, where it runs without its optimizer. Every optimizer is compared with it."""
+        for index, one in enumerate(self.series):
+            is_sgda = one.name == "sgda" and one.method.built_in
+            if is_sgda and "sde" in one.models and "algorithm" not in one.models:
+                return index
+        return None
+
+    def pairs_of(self, index: int) -> list[Pair]:
+        """The comparisons with one series' optimizer."""
+        models = self.series[index].models
+        if "algorithm" not in models:
+            return []
+        sdes = [(index, model) for model in models if model != "algorithm"]
+        if self.baseline is not None:
+            sdes.append((self.baseline, "sde"))
+        return [((index, "algorithm"), sde) for sde in sdes]
+
+    @property
+    def scalars(self) -> list[str]:
+        """The quantities that are measured on each path, beside its coordinates."""
+        return [*SCALARS, *self.observables]
+
     @property
     def is_additive(self) -> bool:
-        return isinstance(self.noise, Additive)
+        return self.noise.is_additive
+
+    @property
+    def block_size(self) -> int:
+        """Paths that advance together."""
+        return self.game.block_size if self.noise.is_random else 1
 
     @property
     def keeps_covariance(self) -> bool:
         return self.game.dimension <= MAX_COVARIANCE_DIMENSION
 
+    def halved(self, times: int) -> "Setup":
+        """The same experiment over the same time, with η halved so many times."""
+        eta, steps = self.eta / 2**times, self.steps * 2**times
+        return replace(self, eta=eta, steps=steps, level=self.level + times) if times else self
+
     @cached_property
     def recorded_steps(self) -> Array:
         """Evenly spaced steps, and a few early ones, where fast transients would fall between."""
-        even = np.unique(np.linspace(0, self.steps, min(self.records, self.steps) + 1).round())
+        steps = self.steps // 2**self.level  # Every level is recorded at the same times.
+        even = np.unique(np.linspace(0, steps, min(self.records, steps) + 1).round())
         early = even[1] * np.array([1 / 8, 1 / 4, 1 / 2, 3 / 4, 3 / 2, 5 / 2])
         # Whoever asks for few records finds them costly.
-        kept = (early < self.steps) & (self.records >= 20)
-        return np.union1d(even, [1, *early[kept].round()]).astype(np.int64)
+        kept = (early < steps) & (self.records >= 20)
+        return np.union1d(even, [1, *early[kept].round()]).astype(np.int64) * 2**self.level
+
+    @cached_property
+    def witness_steps(self) -> list[int]:
+        """Steps whose whole state is kept from before and after, for the checks to replay."""
+        powers = [10**power for power in range(len(str(self.steps)))]
+        return sorted({step for step in (2, *powers, self.steps) if step <= self.steps})
+
+    @property
+    def witnessed_steps(self) -> list[int]:
+        return sorted({*self.witness_steps, *(step - 1 for step in self.witness_steps)})
+
+    @cached_property
+    def state_size(self) -> int:
+        """The most numbers that any run holds for a path."""
+        programs = (self.program(self.series[index], model) for index, model in self.runs)
+        return self.game.dimension * max(len(program.names) for program in programs)
 
     @property
     def stored_numbers(self) -> int:
         """About how many numbers its moments hold."""
         dimension = self.game.dimension
         width = 20 * dimension + 2 * dimension**2 * self.keeps_covariance
-        return len(self.series) * len(self.models) * len(self.recorded_steps) * width
+        runs = len(self.series) * len(self.models) * (1 + self.halvings)
+        return runs * len(self.recorded_steps) * width
 
     def substeps_of(self, model: str) -> int:
         return 1 if model == "algorithm" else self.substeps
 
+    def program(self, series: Series, model: str) -> Program:
+        return series.program(model, constrained=self.constraints is not None)
+
+    def settings(self, series: Series) -> dict[str, Any]:
+        """The values of the settings in a series' graphs."""
+        return series.settings(self.eta) | {graph.IS_X.value: self.game.signs > 0}
+
     def has_two_point_draws(self, series: Series, model: str) -> bool:
         """Whether ±1 replaces normal draws. It may not where Cov[G] holds their fourth moment."""
-        if self.increments != "two-point" or model == "algorithm":
+        if self.increments != "two-point" or model == "algorithm" or not self.noise.is_gaussian:
             return False
-        linear = series.is_independent or series.method.draws == 1
-        return self.is_additive or (isinstance(self.noise, Multiplicative) and linear)
+        # The order-2 SDE leaves out terms as small as the ones that a game's curvature adds.
+        affine = self.game.is_affine or model == "sde2"
+        increments = self.program(series, model).increments
+        return noise_degrees(increments, additive=self.is_additive, affine_game=affine).highest <= 1
+
+    def is_coupled(self, series: Series, model: str) -> bool:
+        """Whether the model rides the Brownian path of the optimizers."""
+        return self.noise.is_gaussian and not self.has_two_point_draws(series, model)
+
+    def claimed(self, series: Series, claim: Claim) -> Array:
+        """The value of a claim's formula at each recorded step."""
+        steps = self.recorded_steps.astype(float)
+        own = {"k": steps, "t": steps * self.eta, "eta": series.step_size(self.eta)}
+        names = self.game.parameters | series.values(self.eta) | own
+        return np.broadcast_to(value_of(claim.formula, names), steps.shape)

@@ -1,52 +1,133 @@
-"""One time step of each model, for any method, game and noise. docs/mathematics.md derives them."""
+"""One time step of each model, as a graph, for any method. docs/mathematics.md derives them.
+
+D stands for the state's increment in one step of the optimizer, and h for dt/η.
+"""
 
 import math
-from collections.abc import Callable
-from typing import Protocol
+from dataclasses import dataclass
+from functools import cache
 
-from .._methods.base import Vector
-from .experiment import Setup
+from .._methods import graph
+from .._methods.graph import DRAW, EXACT, ZERO, Draw, K, Node, apply, leaf, substituted
+from .._methods.language import FIRST, SECOND
+from .._methods.program import Program
+from .._methods.structure import noise_degrees
+from .experiment import Series, Setup
 
-
-class FreshVelocity(Protocol):
-    def __call__(
-        self, *, expanded: bool = False, lag: float = 0.0, amplitude: float = 1.0
-    ) -> Callable[[Vector], Vector]:
-        """z ↦ −ηₜ∘G(z) under new draws, with the schedulers read `lag` earlier.
-
-        `expanded` picks the G of the SDE, and `amplitude` multiplies additive noise.
-        """
+Vectors = tuple[Node, ...]
 
 
-def step(model: str, z: Vector, fresh: FreshVelocity, experiment: Setup) -> Vector:
-    eta, dt = experiment.eta, experiment.eta / experiment.substeps
+@dataclass(frozen=True)
+class Scheme:
+    program: Program
+    results: Vectors  # The state after a time step.
+    opening: Vectors  # The same for the very first step, whose draw may start a memory.
+
+    @property
+    def draws(self) -> list[Draw]:
+        return graph.draws_in([*self.results, *self.opening])
+
+
+def scheme_of(experiment: Setup, series: Series, model: str) -> Scheme:
+    program = experiment.program(series, model)
     if model == "algorithm":
-        return z + eta * fresh()(z)
-    if model == "sde2":
-        return _second_order(z, fresh, eta, dt)
-    if experiment.is_additive:
-        # G is affine in the noise, so this is Euler–Maruyama with no matrix square root.
-        return z + dt * fresh(expanded=True, amplitude=math.sqrt(eta / dt))(z)
-    drift, noise = _split(fresh(expanded=True)(z), fresh(expanded=True)(z), eta, dt)
-    return z + drift + noise
+        results, opening = program.results, experiment.program(series, "opening").results
+    else:
+        is_euler = model == "sde" and _is_affine_in_noise(experiment, program)
+        rule = _euler if is_euler else _two_draws if model == "sde" else _second_order
+        results = opening = _feasible(experiment, program, rule(program, 1 / experiment.substeps))
+    if not experiment.noise.is_random:
+        results, opening = _without_noise(results), _without_noise(opening)
+    return Scheme(program, results, opening)
 
 
-def _split(first: Vector, second: Vector, eta: float, dt: float) -> tuple[Vector, Vector]:
-    """Two parts whose sum has exactly the mean dt·E and the covariance η·dt·Cov of the draws.
+def split_weights(h: float) -> tuple[float, float]:
+    """(h/2)(D₁ + D₂) + κ(D₁ − D₂) has exactly the mean h·E[D] and the covariance h·Cov[D]."""
+    return h / 2, math.sqrt(h / 2 - h**2 / 4)
 
-    No expectation is taken, so a step of a finite sum makes no pass over the data.
+
+def _is_affine_in_noise(experiment: Setup, program: Program) -> bool:
+    if not experiment.noise.is_random:
+        return True
+    if not experiment.is_additive or any(program.noise_free):
+        return False
+    affine = experiment.game.is_affine
+    return noise_degrees(program.increments, additive=True, affine_game=affine).total <= 1
+
+
+@cache
+def _euler(program: Program, h: float) -> Vectors:
+    """D is affine in the noise, so this is Euler–Maruyama with no matrix square root."""
+    increments = _increments(program, "path", program.state, amplitude=1 / math.sqrt(h))
+    return tuple(old + h * one for old, one in zip(program.state, increments, strict=True))
+
+
+@cache
+def _two_draws(program: Program, h: float) -> Vectors:
+    """No expectation is taken, so a step of a finite sum makes no pass over the data."""
+    drift, noise = _split(program, program.state, h)
+    return tuple(map(_total, program.state, drift, noise))
+
+
+@cache
+def _second_order(program: Program, h: float) -> Vectors:
+    # The order-2 SDE reads D half a step upstream. Euler's own error is a lag of h/2, so taking
+    # that off cancels it.
+    lag = (1 - h) / 2
+    upstream = _back(program, program.state, lag, _increments(program, "upstream", program.state))
+    drift, noise = _split(program, upstream, h, lag)
+    # A difference carries the noise upstream too: −lag·∇D·noise, for the whole noise, of whose
+    # variance `noise` holds the share 1 − h/2.
+    kicked = _back(program, upstream, lag / (1 - h / 2), noise)
+    after, before = (_increments(program, "probe", state, lag) for state in (kicked, upstream))
+    carried = _noisy_only(program, tuple(map(Node.__sub__, after, before)))
+    return tuple(map(_total, program.state, drift, noise, carried))
+
+
+def _back(program: Program, state: Vectors, share: float, moves: Vectors) -> Vectors:
+    """The state, taken back by a share of the moves.
+
+    If any memory is free of noise, only z goes back. Adam's v would go below 0, and its m, without
+    that v, would be divided by a number near 0.
     """
-    return dt / 2 * (first + second), math.sqrt(eta * dt / 2 - dt**2 / 4) * (first - second)
+    moved = tuple(old - share * move for old, move in zip(state, moves, strict=True))
+    return (moved[0], *state[1:]) if any(program.noise_free) else moved
 
 
-def _second_order(z: Vector, fresh: FreshVelocity, eta: float, dt: float) -> Vector:
-    # The order-2 SDE reads the optimizer's G a time η/2 upstream. Euler's own error is a lag of
-    # dt/2, so taking that off cancels it.
-    lag = (eta - dt) / 2
-    upstream = z - lag * fresh()(z)
-    drift, noise = _split(fresh(lag=lag)(upstream), fresh(lag=lag)(upstream), eta, dt)
-    # A difference carries the noise upstream too: −lag·∇(velocity)·noise, for the whole noise,
-    # of whose variance `noise` holds the share 1 − dt/(2η).
-    probe = fresh(lag=lag)
-    carried = eta * (probe(upstream - lag / (eta - dt / 2) * noise) - probe(upstream))
-    return z + drift + noise + carried
+def _split(program: Program, state: Vectors, h: float, lag: float = 0.0) -> tuple[Vectors, Vectors]:
+    """A step's drift and its noise, from two independent draws."""
+    plus, minus = (_increments(program, role, state, lag) for role in ("plus", "minus"))
+    of_sum, of_difference = split_weights(h)
+    drift = tuple(of_sum * (one + other) for one, other in zip(plus, minus, strict=True))
+    noise = tuple(of_difference * (one - other) for one, other in zip(plus, minus, strict=True))
+    return drift, _noisy_only(program, noise)
+
+
+def _increments(
+    program: Program, role: str, state: Vectors, lag: float = 0.0, amplitude: float = 1.0
+) -> Vectors:
+    """D from `state`, under the draws of this role, and with the clock `lag` steps earlier."""
+    leaves = dict(zip(program.state, state, strict=True)) | {K: K - lag}
+    for slot, draw in enumerate((FIRST, SECOND)):
+        leaves[draw] = leaf(DRAW, Draw(role, slot, amplitude))
+    return substituted(program.increments, leaves)
+
+
+def _noisy_only(program: Program, vectors: Vectors) -> Vectors:
+    pairs = zip(vectors, program.noise_free, strict=True)
+    return tuple(ZERO if noise_free else vector for vector, noise_free in pairs)
+
+
+def _total(first: Node, *others: Node) -> Node:
+    return sum(others, first)
+
+
+def _feasible(experiment: Setup, program: Program, results: Vectors) -> Vectors:
+    if experiment.constraints is None:
+        return results
+    points = (0, program.recorded)
+    return tuple(apply("project", one) if i in points else one for i, one in enumerate(results))
+
+
+def _without_noise(results: Vectors) -> Vectors:
+    return substituted(results, {leaf(DRAW, draw): EXACT for draw in graph.draws_in(results)})

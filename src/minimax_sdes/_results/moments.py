@@ -1,54 +1,58 @@
 """An experiment's moments with their standard errors. docs/results.md describes each variable."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Sequence
 
 import numpy as np
 
-from .._engine.sums import Sums
+from .._engine.simulate import Progress, simulate
+from .._engine.sums import Tally
 from .._errors import JobError
 from .._files import FORMAT_VERSION, package_versions
 from .._problem.codec import decode, encode
-from .._problem.experiment import Setup
+from .._problem.experiment import Run, Setup
 from .._problem.games import Array
-from .context import add_landscape, add_stiffness
+from .._problem.variables import long_name
+from .context import add_claims, add_landscape, add_stiffness
+from .coordinates import add_coordinates
+from .estimates import Estimates, mean_squares_of, means_of, paths_of, spreads_of
 from .netcdf import Contents
 from .predictions import add_predictions
 
-_BY_RUN = {
-    **dict.fromkeys(
-        ("mean", "mean_se", "variance", "variance_se", "third_moment", "fourth_moment"),
-        "step coord",
-    ),
-    **dict.fromkeys(("sq_norm", "sq_norm_se", "hamiltonian", "hamiltonian_se", "diverged"), "step"),
-    "covariance": "step coord coord2",
-    "sample_paths": "step coord path",
-}
+
+def simulated_moments(
+    experiment: Setup, progress: Progress = lambda share: None, cores: int = 1
+) -> Contents:
+    """Simulate the whole experiment in this process."""
+    series, paths = range(len(experiment.series)), range(experiment.paths)
+    all_steps = 2 ** (experiment.halvings + 1) - 1  # In units of the first level's.
+    tallies = []
+    for level in range(experiment.halvings + 1):
+
+        def told(share: float, weight: float = 2**level / all_steps) -> None:
+            progress(share * weight)
+
+        tallies.append(simulate(experiment.halved(level), series, paths, told, cores))
+    return moments_of(experiment, tallies)
 
 
-def moments_of(experiment: Setup, sums: Mapping[tuple[int, str], Sums]) -> Contents:
-    moments = Contents(
-        {
-            "format_version": FORMAT_VERSION,
-            "experiment": experiment.name,
-            "seed": experiment.seed,
-            "paths": experiment.paths,
-            "eta": experiment.eta,
-            "parameters": json.dumps(encode(experiment, {})),
-            "versions": json.dumps(package_versions()),
-        }
-    )
-    _add_coordinates(moments, experiment)
-    simulated = np.zeros((len(experiment.series), len(experiment.models)), dtype=np.int64)
-    for (index, model), run in sums.items():
-        place = (index, experiment.models.index(model))
-        simulated[place] = run.count
-        for name, values in _estimates(run):
-            moments.put(name, f"series model {_BY_RUN[name]}", place, values)
-    moments.add("paths", "series model", simulated)
+def moments_of(experiment: Setup, tallies: Sequence[Tally]) -> Contents:
+    """From a tally at the experiment's η, then one for each halving."""
+    moments = Contents(_attributes(experiment))
+    add_coordinates(moments, experiment)
+    _add_runs(moments, experiment, tallies[0])
+    _add_gaps(moments, experiment, tallies[0])
+    for level, tally in enumerate(tallies if experiment.halvings else []):
+        for run, sums in tally.runs.items():
+            place = (level, *_place(experiment, run))
+            _put(moments, means_of(experiment, sums), "halved_", "halving series model", place)
+        _add_gaps(moments, experiment, tally, level)
     add_predictions(moments, experiment)
+    add_claims(moments, experiment)
     add_stiffness(moments, experiment)
     add_landscape(moments, experiment)
+    for name in moments.variables:
+        moments.describe(name, long_name(name, experiment.observables))
     return moments
 
 
@@ -63,59 +67,56 @@ def experiment_of(moments: Contents) -> Setup:
     return decode(json.loads(moments.attributes["parameters"]), absent)
 
 
-def _add_coordinates(moments: Contents, experiment: Setup) -> None:
-    series = experiment.series
-    moments.add("series", "series", np.arange(len(series)))
-    moments.add("model", "model", experiment.models)
-    moments.add("step", "step", experiment.recorded_steps)
-    moments.add("coord", "coord", experiment.game.coordinates)
-    if experiment.keeps_covariance:
-        moments.add("coord2", "coord2", experiment.game.coordinates)
-    moments.add("time", "step", experiment.recorded_steps * experiment.eta)
-    by_series: dict[str, list[float] | list[str]] = {
-        "label": [one.label for one in series],
-        "method": [one.name for one in series],
-        "sampling": [one.sampling for one in series],
-        "decay": [one.decay for one in series],
+def _attributes(experiment: Setup) -> dict[str, object]:
+    attributes = {
+        "format_version": FORMAT_VERSION,
+        "experiment": experiment.name,
+        "seed": experiment.seed,
+        "paths": experiment.paths,
+        "eta": experiment.eta,
+        "noise": experiment.noise.kind,
+        "observables": " ".join(experiment.observables),
+        "parameters": json.dumps(encode(experiment, {})),
+        "versions": json.dumps(package_versions()),
     }
-    for name in sorted({"rho", *(one.method.parameter for one in series if one.method.parameter)}):
-        by_series[name] = [
-            one.parameter
-            if one.method.parameter == name and isinstance(one.parameter, float)
-            else np.nan
-            for one in series
-        ]
-        by_series[f"{name}_decay"] = [
-            one.parameter_decay * (one.method.parameter == name) for one in series
-        ]
-    for name, values in by_series.items():
-        moments.add(name, "series", values)
-    moments.attributes["coordinates"] = " ".join(["time", *by_series])
+    return attributes | ({} if experiment.baseline is None else {"baseline": experiment.baseline})
 
 
-@np.errstate(all="ignore")
-def _estimates(sums: Sums) -> Iterable[tuple[str, Array]]:
-    n = sums.count
-    variance = sums.second / (n - 1)
-    error = np.sqrt(variance / n)
-    fourth = sums.fourth[:, :-2] / n
-    spread_of_squares = fourth - variance[:, :-2] ** 2 * (n - 3) / (n - 1)
-    estimates = {
-        "mean": sums.mean[:, :-2],
-        "mean_se": error[:, :-2],
-        "variance": variance[:, :-2],
-        "variance_se": np.sqrt(spread_of_squares.clip(0) / n),
-        "third_moment": sums.third[:, :-2] / n,
-        "fourth_moment": fourth,
-        "sq_norm": sums.mean[:, -2],
-        "sq_norm_se": error[:, -2],
-        # A steep game's Hamiltonian can overflow before a path diverges.
-        "hamiltonian": np.where(np.isnan(sums.mean[:, -1]), np.inf, sums.mean[:, -1]),
-        "hamiltonian_se": np.where(np.isnan(error[:, -1]), np.inf, error[:, -1]),
-    }
-    if sums.products.size:
-        estimates["covariance"] = sums.products / (n - 1)
-    # A moment over the survivors alone would mislead, in any coordinate.
-    alive = np.where(sums.diverged > 0, np.nan, 1.0)
-    masked = [(name, (values.T * alive).T) for name, values in estimates.items()]
-    return [*masked, ("diverged", sums.diverged / n), ("sample_paths", sums.samples)]
+def _add_runs(moments: Contents, experiment: Setup, tally: Tally) -> None:
+    paths, coupled = np.zeros((2, len(experiment.series), len(experiment.models)), np.int64)
+    for (index, model), sums in tally.runs.items():
+        place = _place(experiment, (index, model))
+        paths[place] = sums.count
+        coupled[place] = experiment.is_coupled(experiment.series[index], model)
+        for estimates_of in (means_of, spreads_of, mean_squares_of, paths_of):
+            _put(moments, estimates_of(experiment, sums), "", "series model", place)
+        # The gaps exist, as NaN, even where nothing is compared.
+        gaps = means_of(experiment, sums, "_gap")
+        unknown = {name: (dims, np.nan * values) for name, (dims, values) in gaps.items()}
+        _put(moments, unknown, "", "series model", place)
+    moments.add("paths", "series model", paths)
+    moments.add("coupled", "series model", coupled)
+
+
+def _add_gaps(moments: Contents, experiment: Setup, tally: Tally, level: int | None = None) -> None:
+    prefix, dimension, leading = ("", "", ()) if level is None else ("halved_", "halving", (level,))
+    for ((index, _), sde), sums in tally.gaps.items():
+        gaps = means_of(experiment, sums, "_gap")
+        if level is None:
+            gaps |= mean_squares_of(experiment, sums, "_gap")
+        if sde[0] == index:
+            place = (*leading, *_place(experiment, sde))
+            _put(moments, gaps, prefix, f"{dimension} series model", place)
+        else:
+            _put(moments, gaps, f"{prefix}baseline_", f"{dimension} series", (*leading, index))
+
+
+def _place(experiment: Setup, run: Run) -> tuple[int, int]:
+    return run[0], experiment.models.index(run[1])
+
+
+def _put(
+    moments: Contents, estimates: Estimates, prefix: str, leading: str, place: tuple[int, ...]
+) -> None:
+    for name, (dimensions, values) in estimates.items():
+        moments.put(prefix + name, f"{leading} {dimensions}", place, values)

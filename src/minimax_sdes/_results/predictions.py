@@ -1,36 +1,35 @@
 """The theory's curves, stored beside the simulated ones wherever they exist."""
 
-from .._problem.experiment import Setup
+from .._problem.experiment import SCALARS, Setup
 from .._theory.affine import AffineField
 from .._theory.closed_forms import closed_form
-from .._theory.dynamics import Dynamics, has_exact_moments
+from .._theory.dynamics import Dynamics
 from .._theory.kurtosis import kurtosis_bound
+from .._theory.reach import has_exact_moments
 from .netcdf import Contents
 
 _DIMENSIONS = {
-    "mean": "step coord",
-    "variance": "step coord",
+    **dict.fromkeys(("mean", "variance", "kurtosis"), "step coord"),
+    **dict.fromkeys(SCALARS, "step"),
     "covariance": "step coord coord2",
-    "sq_norm": "step",
-    "hamiltonian": "step",
-    "kurtosis": "step coord",
 }
 
 
 def add_predictions(moments: Contents, experiment: Setup) -> None:
-    if not has_exact_moments(experiment):
-        return
-    field, steps = AffineField.of(experiment), experiment.recorded_steps
+    field, steps = None, experiment.recorded_steps
     for index, series in enumerate(experiment.series):
+        models = [one for one in series.models if has_exact_moments(experiment, series, one)]
+        if not models:
+            continue
+        field = field or AffineField.of(experiment)
         dynamics = Dynamics(experiment, series, field)
-        for model in series.models:
+        for model in models:
             place = (index, experiment.models.index(model))
             exact = vars(dynamics.discrete(model, steps))
-            for name, values in (
-                exact | {"kurtosis": kurtosis_bound(dynamics, model, steps)}
-            ).items():
+            exact = exact | {"kurtosis": kurtosis_bound(dynamics, model, steps)}
+            for name, values in exact.items():
                 if values is not None:
                     moments.put(f"exact_{name}", f"series model {_DIMENSIONS[name]}", place, values)
-        if paper := closed_form(experiment, series, moments["time"]):
+        if paper := closed_form(experiment, series, steps * experiment.eta):
             for name, values in vars(paper).items():
                 moments.put(f"closed_form_{name}", f"series {_DIMENSIONS[name]}", (index,), values)

@@ -11,32 +11,43 @@ from .._files import FORMAT_VERSION
 from .._problem.codec import array_digest, digest
 from . import netcdf
 
+_GAP = "gap_"
 _DIMENSIONS = {
     "count": "run",
     "diverged": "run step",
-    **dict.fromkeys(("mean", "second", "third", "fourth"), "run step quantity"),
+    **dict.fromkeys(("mean", "second", "third", "fourth", "squares"), "run step quantity"),
     "products": "run step row column",
-    "samples": "run step coord path",
+    "samples": "run step sampled path",
+    "witnesses": "run witnessed state end",
 }
 
 
-def write_shard(path: Path, runs: list[Sums]) -> None:
+def write_shard(path: Path, runs: list[Sums], gaps: list[Sums]) -> None:
     """The file's name says what it holds, and is sealed into it."""
     contents = netcdf.Contents({"format_version": FORMAT_VERSION, "shard": path.stem})
-    for name, dimensions in _DIMENSIONS.items():
-        contents.add(name, dimensions, [getattr(sums, name) for sums in runs])
+    for prefix, listed in (("", runs), (_GAP, gaps)):
+        for name, dimensions in _DIMENSIONS.items() if listed else ():
+            own = " ".join(prefix + dimension for dimension in dimensions.split())
+            contents.add(prefix + name, own, [getattr(sums, name) for sums in listed])
     contents.attributes["sha256"] = _seal(contents)
     netcdf.write(path, contents)
 
 
 def read_shard(path: Path) -> list[Sums]:
+    """The runs, then the gaps. Format version 1 has no gaps, squares or witnesses."""
     contents = netcdf.read(path)
     if str(contents.attributes.get("shard")) != path.stem:
         raise JobError(f"{path}: belongs to other settings, or other paths")
     if str(contents.attributes.get("sha256")) != _seal(contents):
         raise JobError(f"{path}: its numbers do not match their checksum")
-    arrays = [contents[field.name] for field in fields(Sums)[1:]]
-    return [Sums(int(count), *run) for count, *run in zip(contents["count"], *arrays, strict=True)]
+    found = []
+    for prefix in ("", _GAP):
+        if f"{prefix}count" in contents:
+            absent = ((), np.empty((len(contents[f"{prefix}count"]), 0)))
+            names = (prefix + field.name for field in fields(Sums))
+            arrays = [contents.variables.get(name, absent)[1] for name in names]
+            found += [Sums(int(count), *rest) for count, *rest in zip(*arrays, strict=True)]
+    return found
 
 
 def _seal(contents: netcdf.Contents) -> str:

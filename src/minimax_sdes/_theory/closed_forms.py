@@ -87,7 +87,9 @@ class _Pair:
 
 def _pairs(experiment: Setup, series: Series) -> list[_Pair] | None:
     game, noise = experiment.game, experiment.noise
-    if series.name not in PAPER_METHODS or (diagonals := curvatures(game)) is None:
+    if series.name not in PAPER_METHODS or not series.is_plain or experiment.constraints:
+        return None
+    if (diagonals := curvatures(game)) is None:
         return None
     a, lam = diagonals
     sigma: ByCoordinate | Array
@@ -99,7 +101,8 @@ def _pairs(experiment: Setup, series: Series) -> list[_Pair] | None:
         sigma = np.tile(noise.sigma, 2)
     else:
         return None
-    settings = [np.broadcast_to(v, game.dimension) for v in (series.parameter, series.scale, sigma)]
+    rho = series.values(experiment.eta).get("rho", 0.0)
+    settings = [np.broadcast_to(v, game.dimension) for v in (rho, series.scale, sigma)]
     of_x, of_y = np.split(np.array(settings), 2, axis=1)
     if np.any(of_x != of_y):
         return None
@@ -123,7 +126,7 @@ def closed_form(
     pairs = _pairs(experiment, series)
     if pairs is None:
         return None
-    clock = _Clock(series.decay, series.parameter_decay, schedule, rho_schedule)
+    clock = _Clock(series.decay, series.decays.get("rho", 0.0), schedule, rho_schedule)
     times, eta = np.asarray(times, dtype=float), experiment.eta
     spans = list(zip([0.0, *times.tolist()], times.tolist(), strict=False))
     elapsed = np.cumsum([clock.integrals(start, end - start) for start, end in spans], axis=0).T

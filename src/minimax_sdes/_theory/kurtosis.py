@@ -1,30 +1,30 @@
 """Exact fourth moments under multiplicative noise, which calibrate tests on its heavy tails."""
 
-from collections.abc import Callable
+import math
 
 import numpy as np
 
-from .._problem import schemes
+from .._methods.graph import DRAW, leaf
+from .._methods.structure import noise_degrees
 from .._problem.games import Array
-from .._problem.noise import Multiplicative
-from .affine import MatrixOracle
+from .._problem.schemes import scheme_of
 from .dynamics import Dynamics
-from .law import normal_quadrature
+from .law import coupled, normal_quadrature
 from .propagation import kron
 
 _MAX_PAIRS = 16
-_DRAWS_IN_A_STEP = {"algorithm": 1, "sde": 2, "sde2": 4}
+_MAX_NODES = 3**8  # As for an order-2 step with two draws of its own in each of its four.
 
 
 @np.errstate(all="ignore")
 def kurtosis_bound(dynamics: Dynamics, model: str, steps: Array) -> Array | None:
     """E(z − Ez)⁴ / Var(z)² plus its rounding error, by step and coordinate, where it is known."""
     experiment, field = dynamics.experiment, dynamics.field
-    if not isinstance(experiment.noise, Multiplicative) or dynamics.series.is_scheduled:
+    if experiment.noise.kind != "multiplicative" or dynamics.series.is_scheduled:
         return None
-    if len(field.tangent) > _MAX_PAIRS:
+    if len(field.tangent) > _MAX_PAIRS or not (found := _step_matrices(dynamics, model)):
         return None
-    matrices, weights = _step_matrices(dynamics, model)
+    matrices, weights = found
     squares = kron(matrices, matrices).reshape(*matrices.shape[:2], 81).transpose(1, 0, 2)
     gram = (weights * squares.mT) @ squares
     operator = gram.reshape(-1, 9, 9, 9, 9).transpose(0, 1, 3, 2, 4).reshape(-1, 81, 81)
@@ -46,25 +46,19 @@ def kurtosis_bound(dynamics: Dynamics, model: str, steps: Array) -> Array | None
     return field.whole_vector((centred + rounding) / (second - mean**2) ** 2)
 
 
-def _step_matrices(dynamics: Dynamics, model: str) -> tuple[Array, Array]:
+def _step_matrices(dynamics: Dynamics, model: str) -> tuple[Array, Array] | None:
     """One step's matrix on z̃ at each node of a quadrature that is exact for its fourth power."""
-    experiment, series, field = dynamics.experiment, dynamics.series, dynamics.field
-    count = _DRAWS_IN_A_STEP[model] * (1 + series.is_independent)
-    if experiment.has_two_point_draws(series, model):
-        points, weights = normal_quadrature(2, count)  # The nodes are ±1.
-    else:
-        points, weights = normal_quadrature(3 if series.is_independent else 5, count)
-    unused = iter(points)
-    scale, parameter = (field.by_block(v)[..., None] for v in (series.scale, series.parameter))
-
-    def fresh(
-        *, expanded: bool = False, lag: float = 0.0, amplitude: float = 1.0
-    ) -> Callable[[Array], Array]:
-        first = second = MatrixOracle.of(field.coupled(next(unused)))
-        if series.is_independent:
-            second = MatrixOracle.of(field.coupled(next(unused)))
-        return lambda z: -scale * series.method.direction(expanded)(z, first, second, parameter)
-
-    moved = schemes.step(model, np.eye(2, 3), fresh, experiment)
-    last_row = np.broadcast_to([0.0, 0.0, 1.0], (*moved.shape[:2], 1, 3))
-    return np.concatenate([moved, last_row], axis=-2), weights
+    experiment, series = dynamics.experiment, dynamics.series
+    scheme, step = scheme_of(experiment, series, model), dynamics.velocity(model).step
+    degrees = noise_degrees(scheme.results, additive=False, affine_game=True).each
+    # The two nodes of the smallest rule are ±1.
+    two_point = experiment.has_two_point_draws(series, model)
+    nodes = [2 if two_point else 2 * degrees[draw] + 1 for draw in scheme.draws]
+    if len(scheme.results) > 1 or not nodes or math.prod(nodes) > _MAX_NODES:
+        return None
+    points, weights = normal_quadrature(nodes)
+    drawn = zip(scheme.draws, points, strict=True)
+    samples = {leaf(DRAW, draw): coupled(step, xi) for draw, xi in drawn}
+    (matrices,) = step.matrices(scheme.results, samples)
+    matrices[..., -1, -1] = 1.0
+    return matrices, weights

@@ -1,148 +1,258 @@
-"""The mean and covariance of G on an affine field, found by running the method on matrices."""
+"""The mean and covariance of a linear step's increment D, for each kind of noise.
+
+Each is a polynomial in the step's signals, and takes their products' values as `weights`.
+"""
 
 import itertools
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
-from .._problem.experiment import Series
+from .._methods.language import FIRST, SECOND
+from .._methods.structure import Degrees, noise_degrees
 from .._problem.games import Array
-from .._problem.noise import Additive, Minibatch, Multiplicative
-from .affine import AffineField, MatrixOracle
+from .._problem.noise import Additive, Multiplicative
+from .matrices import LinearStep, Sample
+
+MAX_OPERATOR_ROWS = 2_500
+"""Up to this size the covariance is held as a matrix on flattened matrices: 50 MB."""
+
+MAX_ATOM_NUMBERS = 3 * 10**7
+"""Beyond that it is held as a list of atoms, of at most so many numbers."""
 
 
-def normal_quadrature(nodes: int, draws: int) -> tuple[Array, Array]:
+def normal_quadrature(nodes: list[int]) -> tuple[Array, Array]:
     """Points and weights that average polynomials of degree below 2·nodes in each normal draw."""
-    points, weights = np.polynomial.hermite_e.hermegauss(nodes)
-    grid = np.array(list(itertools.product(range(nodes), repeat=draws)))
-    return points[grid].T, np.prod(weights[grid] / weights.sum(), axis=1)
+    rules = [np.polynomial.hermite_e.hermegauss(count) for count in nodes]
+    points = np.array(list(itertools.product(*(rule[0] for rule in rules))))
+    weights = np.prod(list(itertools.product(*(rule[1] for rule in rules))), axis=1)
+    return points.T, weights / weights.sum()
 
 
-class Law:
-    """The law of G(z) with the method's parameter multiplied by s. G is affine in s.
+def coupled(step: LinearStep, xi: Array) -> Sample:
+    """The game under multiplicative noise, for each of the draws `xi`."""
+    noise = step.field.noise
+    assert isinstance(noise, Multiplicative)
+    coupling = np.array([[0.0, 1.0, 0.0], [-1.0, 0.0, 0.0]]) * noise.sigma[:, None, None]
+    return Sample(step.field.tangent + xi[:, None, None, None] * coupling)
 
-    Unless `variable`, only s = 1 is needed, and half the work is saved.
-    """
 
-    def __init__(self, field: AffineField, series: Series, expanded: bool, variable: bool) -> None:
-        self.field, self.series = field, series
-        self._direction = series.method.direction(expanded)
-        parameter = field.by_block(series.parameter)[..., None]
-        self._parameters = [0 * parameter, parameter] if variable else [parameter]
-        self.is_additive = isinstance(field.noise, Additive)
+class Law(ABC):
+    def __init__(self, step: LinearStep) -> None:
+        self.step, self.field = step, step.field
+        increments = step.program.increments
+        self.degrees: Degrees = noise_degrees(increments, additive=False, affine_game=True)
+        self.has_two_draws = SECOND.value in self.degrees.each
 
-    def mean(self, s: Array | float = 1.0) -> Array:
-        """The matrix that takes z̃ to (E[G], 0)."""
-        return _polynomial(self._mean, s)
+    @property
+    def has_mean(self) -> bool:
+        return True
 
-    def covariance(self, second_moment: Array, s: Array | float = 1.0) -> Array:
-        """E Cov[(G, 0)], given E[z̃ z̃ᵀ]."""
-        operator = _polynomial(self._covariance, s)
-        if self.is_additive:
-            return operator * second_moment[..., -1:, -1:]
-        flat = second_moment.reshape(*second_moment.shape[:-2], -1, 1)
-        return (operator @ flat).reshape(second_moment.shape)
+    @property
+    def has_covariance(self) -> bool:
+        return True
 
-    def covariance_operator(self, s: float = 1.0) -> Array:
-        """`covariance` as a matrix on flattened matrices, where the noise depends on the state."""
-        return _polynomial(self._covariance, s)
+    def mean(self, weights: Array) -> Array:
+        """The matrix that takes s̃ to (E[D], 0)."""
+        return _weighted(weights, self._mean)
 
-    def _g(self, first: Array, second: Array, loadings: tuple[Array, Array] | None = None) -> Array:
-        """G under two tangents, with a zero row below. The first axis is the power of s."""
-        one, two = map(MatrixOracle.of, (first, second), loadings or (None, None))
-        z = np.eye(*one.offset.shape[-2:])
-        values = np.array([self._direction(z, one, two, value) for value in self._parameters])
-        values[1:] -= values[0]
-        return np.concatenate([values, np.zeros_like(values[..., :1, :])], axis=-2)
+    def noise_free(self, weights: Array) -> Array:
+        """The same for D without noise."""
+        return _weighted(weights, self._centre[:, 0])
 
-    @cached_property
-    def _centre(self) -> Array:
-        """G without noise, shaped like a batch of one draw."""
-        return self._g(self.field.tangent[None], self.field.tangent[None])
+    @abstractmethod
+    def covariance(self, second_moment: Array, weights: Array) -> Array:
+        """E Cov[(D, 0)], given E[s̃ s̃ᵀ]."""
 
     @cached_property
     def _mean(self) -> Array:
-        noise = self.field.noise
-        if isinstance(noise, Multiplicative):
-            values, weights = self._quadrature()
-            return np.tensordot(weights, values, (0, 1))
-        if isinstance(noise, Minibatch) and not self.series.is_independent:
-            # One row's share of a batch: the mean of its square is the bias of `same` sampling.
-            total = sum(shares.sum(axis=1) for shares in self._row_shares(noise))
-            return self._centre[:, 0] + noise.size * total / self.field.game.rows
         return self._centre[:, 0]
 
     @cached_property
-    def _covariance(self) -> Array:
-        if isinstance(self.field.noise, Additive):
-            return _collected(self._additive_products(self.field.noise))
-        powers, blocks, size, _ = self._mean.shape
-        gram = np.zeros((blocks, powers * size * size, powers * size * size))
-        for atoms in self._atoms():
-            flat = atoms.transpose(2, 1, 0, 3, 4).reshape(blocks, atoms.shape[1], gram.shape[1])
-            gram += flat.mT @ flat
-        products = gram.reshape(blocks, *(powers, size, size) * 2).transpose(1, 4, 0, 2, 5, 3, 6)
-        return _collected(products.reshape(powers, powers, blocks, size * size, size * size))
+    def _centre(self) -> Array:
+        """D without noise, shaped like a batch of one draw."""
+        return self._under(Sample(self.field.tangent[None]))
 
-    def _additive_products(self, noise: Additive) -> Array:
-        field = self.field
+    def _under(self, first: Sample, second: Sample | None = None) -> Array:
+        samples = {FIRST: first, SECOND: second or first}
+        return self.step.matrices(self.step.program.increments, samples)
+
+
+class AdditiveLaw(Law):
+    def covariance(self, second_moment: Array, weights: Array) -> Array:
+        gains = _weighted(weights, self._gains)
+        return gains @ gains.mT * second_moment[..., -1:, -1:]
+
+    @cached_property
+    def _gains(self) -> Array:
+        """D's columns for the draws."""
+        field, noise = self.field, self.field.noise
+        assert isinstance(noise, Additive)
         if noise.root.ndim == 1:
             root = field.by_block(noise.root)[..., None] * np.eye(field.size)
         else:
             root = noise.root[None]
-        loadings = (root, root)
-        if self.series.is_independent:
-            loadings = (np.concatenate([root, 0 * root], -1), np.concatenate([0 * root, root], -1))
-        gains = self._g(field.tangent, field.tangent, loadings)[..., field.size + 1 :]
-        return gains[:, None] @ gains[None].mT
+        loadings = [root]
+        if self.has_two_draws:
+            loadings = [np.concatenate([root, 0 * root], -1), np.concatenate([0 * root, root], -1)]
+        samples = (Sample(field.tangent, one) for one in loadings)
+        return self._under(*samples)[..., self.step.size + 1 :]
 
+
+class StateDependentLaw(Law):
+    """Cov[D] = Σ (K s̃)(K s̃)ᵀ, over some matrices K: its atoms."""
+
+    @abstractmethod
+    def _atoms(self) -> Iterator[Array]:
+        """A few at a time: by product of signals, atom and block."""
+
+    @property
+    def is_small(self) -> bool:
+        return len(self.step.products) * (self.step.size + 1) ** 2 <= MAX_OPERATOR_ROWS
+
+    def covariance(self, second_moment: Array, weights: Array) -> Array:
+        if not self.is_small:
+            atoms = self.atoms(weights)
+            return np.sum(atoms @ second_moment[..., None, :, :, :] @ atoms.mT, axis=-4)
+        flat = second_moment.reshape(*second_moment.shape[:-2], -1, 1)
+        return (self.operator(weights) @ flat).reshape(second_moment.shape)
+
+    def atoms(self, weights: Array) -> Array:
+        return _weighted(weights, self._all_atoms)
+
+    def operator(self, weights: Array) -> Array:
+        """`covariance` as a matrix on flattened matrices, if it `is_small`."""
+        return _weighted(np.outer(weights, weights).ravel(), self._operators)
+
+    @cached_property
+    def _all_atoms(self) -> Array:
+        return np.concatenate(list(self._atoms()), axis=1)
+
+    @cached_property
+    def _operators(self) -> Array:
+        """For each pair of products."""
+        products, blocks, size, _ = self._mean.shape
+        gram = np.zeros((blocks, products * size * size, products * size * size))
+        for atoms in self._atoms():
+            flat = atoms.transpose(2, 1, 0, 3, 4).reshape(blocks, atoms.shape[1], gram.shape[1])
+            gram += flat.mT @ flat
+        paired = gram.reshape(blocks, *(products, size, size) * 2).transpose(1, 4, 0, 2, 5, 3, 6)
+        return paired.reshape(products * products, blocks, size * size, size * size)
+
+
+class MultiplicativeLaw(StateDependentLaw):
+    """D is a polynomial in each pair's own draws, which Gauss–Hermite quadrature averages."""
+
+    @property
+    def has_mean(self) -> bool:
+        return self.field.size == 2  # A sum over coordinates would mix the pairs' draws.
+
+    has_covariance = has_mean
+
+    @cached_property
     def _quadrature(self) -> tuple[Array, Array]:
-        points, weights = normal_quadrature(3, 1 + self.series.is_independent)
-        return self._g(self.field.coupled(points[0]), self.field.coupled(points[-1])), weights
+        points, weights = normal_quadrature(
+            [int(self.degrees.highest) + 1] * (1 + self.has_two_draws)
+        )
+        return self._under(coupled(self.step, points[0]), coupled(self.step, points[-1])), weights
 
-    def _row_shares(self, noise: Minibatch) -> Iterator[Array]:
-        for deviations in self.field.row_deviations():
-            tangents = self.field.tangent + deviations / noise.size
-            yield self._g(tangents, tangents) - self._centre
+    @cached_property
+    def _mean(self) -> Array:
+        values, weights = self._quadrature
+        return np.tensordot(weights, values, (0, 1))
 
     def _atoms(self) -> Iterator[Array]:
-        """Matrices K with Cov[G(z)] = Σ (K z̃)(K z̃)ᵀ."""
-        noise, mean = self.field.noise, self._mean[:, None]
-        if not isinstance(noise, Minibatch):
-            values, weights = self._quadrature()
-            yield np.sqrt(weights)[:, None, None, None] * (values - mean)
+        values, weights = self._quadrature
+        yield np.sqrt(weights)[:, None, None, None] * (values - self._mean[:, None])
+
+
+class MinibatchLaw(StateDependentLaw):
+    """By Hoeffding's decomposition: terms in one row of the batch, then terms in two rows.
+
+    The latter depend on the rows' covariance alone, so no pair of rows is ever formed.
+    """
+
+    @property
+    def has_mean(self) -> bool:
+        return self.degrees.total <= 2 and not (self.has_two_draws and self.degrees.highest > 1)
+
+    @property
+    def has_covariance(self) -> bool:
+        if not self.has_mean or self.is_small:
+            return self.has_mean
+        rows = self.field.game.rows
+        atoms = 2 * rows + rows**2 * self._has_pairs
+        return atoms * len(self.step.products) * (self.step.size + 1) ** 2 <= MAX_ATOM_NUMBERS
+
+    @property
+    def _is_squared(self) -> bool:
+        """Whether a batch meets itself, as under `same` sampling. That biases the mean."""
+        return self.degrees.highest == 2
+
+    @property
+    def _has_pairs(self) -> bool:
+        return self.degrees.total == 2 and (self.has_two_draws or self.field.noise.batch > 1)
+
+    @cached_property
+    def _mean(self) -> Array:
+        if not self._is_squared:
+            return self._centre[:, 0]
+        total = sum(shares.sum(axis=1) for shares in self._row_shares())
+        return self._centre[:, 0] + self.field.noise.batch * total / self.field.game.rows
+
+    def _row_shares(self) -> Iterator[Array]:
+        """What one row of a batch adds to D."""
+        for deviations in self.field.row_deviations():
+            yield self._effect(deviations / self.field.noise.batch)
+
+    def _effect(self, first: Array, second: Array | None = None) -> Array:
+        """How D changes when the draws' tangents are moved by these."""
+        moves = (first, first if second is None else second)
+        return self._under(*(Sample(self.field.tangent + move) for move in moves)) - self._centre
+
+    def _atoms(self) -> Iterator[Array]:
+        return self._atoms_of_two_draws() if self.has_two_draws else self._atoms_of_one_draw()
+
+    def _atoms_of_two_draws(self) -> Iterator[Array]:
+        batch, factors = self.field.noise.batch, self.field.row_factors
+        by_first, by_second = self._effect(factors, 0 * factors), self._effect(0 * factors, factors)
+        yield from (by_first / np.sqrt(batch), by_second / np.sqrt(batch))
+        for r in range(len(factors) * self._has_pairs):
+            yield (self._effect(factors[[r]], factors) - by_first[:, [r]] - by_second) / batch
+
+    def _atoms_of_one_draw(self) -> Iterator[Array]:
+        batch, rows = self.field.noise.batch, self.field.game.rows
+        if not self._is_squared:
+            yield self._effect(self.field.row_factors) / np.sqrt(batch)
             return
-        # Hoeffding's decomposition: terms in one row of the batch, then terms in two rows. The
-        # latter depend on the rows' covariance alone, so no pair of rows is ever formed.
-        batch, centre, tangent = noise.size, self._centre, self.field.tangent
-        moved = tangent + self.field.row_factors
-        still = np.broadcast_to(tangent, moved.shape)
-        by_first, by_second = self._g(moved, still) - centre, self._g(still, moved) - centre
-        if self.series.is_independent:
-            yield from (by_first / np.sqrt(batch), by_second / np.sqrt(batch))
-        else:
-            for shares in self._row_shares(noise):
-                yield np.sqrt(batch / self.field.game.rows) * (shares - (mean - centre) / batch)
-        for r in range(len(moved) if self.series.method.draws == 2 else 0):
-            one = np.broadcast_to(moved[r], moved.shape)
-            pairs = self._g(one, moved) - by_first[:, [r]] - by_second - centre
-            if self.series.is_independent:
-                yield pairs / batch
-            else:
-                pairs += self._g(moved, one) - by_first - by_second[:, [r]] - centre
+        mean_share = (self._mean[:, None] - self._centre) / batch
+        for shares in self._row_shares():
+            yield np.sqrt(batch / rows) * (shares - mean_share)
+        if self._has_pairs:
+            factors = self.field.row_factors
+            alone = self._effect(factors)
+            for r in range(len(factors)):
+                pairs = self._effect(factors[[r]] + factors) - alone[:, [r]] - alone
                 yield pairs * np.sqrt((batch - 1) / (2 * batch**3))
 
 
-def _collected(products: Array) -> Array:
-    """The coefficients of a product of two polynomials, from the products of theirs."""
-    if len(products) == 1:
-        return products[0]
-    return np.array([products[0, 0], products[0, 1] + products[1, 0], products[1, 1]])
+_LAWS: dict[str, type[Law]] = {
+    "none": AdditiveLaw,
+    "additive": AdditiveLaw,
+    "multiplicative": MultiplicativeLaw,
+    "minibatch": MinibatchLaw,
+}
 
 
-def _polynomial(coefficients: Array, s: Array | float) -> Array:
-    value = coefficients[-1]
-    for coefficient in coefficients[-2::-1]:
-        value = value * s + coefficient
-    return value
+def law_of(step: LinearStep) -> Law:
+    return _LAWS[step.field.noise.kind](step)
+
+
+def _weighted(weights: Array, terms: Array) -> Array:
+    """Σ weightsᵢ·termsᵢ. The weights may be for many times at once, shaped to lead the terms."""
+    total = weights[0] * terms[0]
+    for weight, term in zip(weights[1:], terms[1:], strict=True):
+        total = total + weight * term
+    return total

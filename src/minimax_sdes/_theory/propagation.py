@@ -11,6 +11,8 @@ import numpy as np
 
 from .._problem.games import Array
 
+SOLVER_TOLERANCE = 1e-12
+
 
 @dataclass(frozen=True)
 class State:
@@ -111,4 +113,39 @@ def repeated(unit: AdditiveMap | LiftedMap, state: State, counts: Array) -> list
             if gap >> bit & 1:
                 state = power(state)
         states.append(state)
+    return states
+
+
+def integrated(
+    generator: Callable[[float], Step], start: State, times: Array, soon: float
+) -> list[State]:
+    """The states at rising `times`, by an ODE solver. `soon` is a time in which little changes."""
+    from scipy.integrate import solve_ivp
+
+    def unpacked(flat: Array) -> State:
+        both = flat.reshape(*start.mean.shape[:2], -1)
+        return State(both[..., :1], both[..., 1:])
+
+    def slope(t: float, flat: Array) -> Array:
+        state, step = unpacked(flat), generator(t)
+        moved = step.linear @ state.covariance
+        noise = step.source(state.covariance + state.mean @ state.mean.mT)
+        return np.concatenate([step.linear @ state.mean, moved + moved.mT + noise], -1).ravel()
+
+    def floor(t: float, flat: Array, ahead: float) -> Array:
+        """Entries that cancel to zero are held to the size of their mean or covariance."""
+        sizes = np.abs(flat) + ahead * np.abs([slope(t + s, flat) for s in (0, ahead)]).max(0)
+        state = unpacked(sizes)
+        state.mean[:] = state.mean[:, :-1].max(axis=(1, 2), keepdims=True)
+        state.covariance[:] = state.covariance.max(axis=(1, 2), keepdims=True)
+        return SOLVER_TOLERANCE / 10 * sizes + 1e-100
+
+    flat = np.concatenate([start.mean, start.covariance], axis=-1).ravel()
+    states = []
+    for now, end in zip([0.0, *times], times, strict=False):
+        if end > now:
+            least = floor(now, flat, min(end - now, soon))
+            solved = solve_ivp(slope, (now, end), flat, "DOP853", rtol=SOLVER_TOLERANCE, atol=least)
+            flat = solved.y[:, -1] if solved.success else np.nan * flat
+        states.append(unpacked(flat))
     return states

@@ -1,0 +1,64 @@
+"""A user's claims, checked against the run that is to test them."""
+
+import numpy as np
+
+from .._errors import InputError, located, quoted, suggestion
+from .._expressions.numeric import read_formula
+from .._expressions.tree import names_in
+from .._problem.experiment import Setup
+from .._problem.series import Claim, Series
+from .method_schema import RELATIONS, ClaimSection
+
+
+def build_claims(
+    sections: list[ClaimSection], experiment: Setup, series: Series
+) -> tuple[Claim, ...]:
+    claims = []
+    for index, section in enumerate(sections):
+        (relation,) = section.model_fields_set & set(RELATIONS)
+        formula = getattr(section, relation).replace("η", "eta")
+        claim = Claim(
+            section.quantity, relation, formula, section.model, section.after, section.tolerance
+        )
+        with located(f"claims[{index}]"):
+            _check_subject(claim, experiment, series)
+            with located(relation):
+                _check_names(claim, experiment, series)
+                _check_values(claim, experiment, series)
+        claims.append(claim)
+    return tuple(claims)
+
+
+def _check_subject(claim: Claim, experiment: Setup, series: Series) -> None:
+    if claim.quantity not in experiment.scalars:
+        mend = suggestion(claim.quantity, experiment.scalars)
+        raise InputError(f"unknown quantity {quoted(claim.quantity)}; {mend}", "quantity")
+    if claim.quantity == "sq_distance" and experiment.equilibrium is None:
+        raise InputError("no equilibrium was found; give the experiment a `solution`", "quantity")
+    if claim.model not in series.models:
+        raise InputError(f"{claim.model} is not run; add it to `models`", "model")
+    end = experiment.steps * experiment.eta
+    if claim.after > end * (1 + 1e-12):
+        raise InputError(f"is a time, and the run ends at t = {end:g}; lower it", "after")
+
+
+def _check_names(claim: Claim, experiment: Setup, series: Series) -> None:
+    own = {"t": 0.0, "k": 0.0, "eta": series.step_size(experiment.eta)}
+    scopes = (own, series.values(experiment.eta), experiment.game.parameters)
+    tree = read_formula(claim.formula, [name for scope in scopes for name in scope])
+    for name in names_in(tree):
+        meanings = [scope[name] for scope in scopes if name in scope]
+        if len(meanings) > 1:
+            raise InputError(f"{quoted(name)} has two meanings here; rename the game's parameter")
+        if meanings and np.ndim(meanings[0]):
+            raise InputError(f"{quoted(name)} differs by coordinate; write the number instead")
+
+
+def _check_values(claim: Claim, experiment: Setup, series: Series) -> None:
+    times = experiment.recorded_steps * experiment.eta
+    values = experiment.claimed(series, claim)
+    # A bound such as 1/t says nothing at t = 0, but nothing false either.
+    empty = {"at_most": np.inf, "at_least": -np.inf}.get(claim.relation, np.nan)
+    faulty = ~np.isfinite(values) & (values != empty) & (times >= claim.after)
+    if faulty.any():
+        raise InputError(f"is not finite at t = {times[faulty][0]:g}; correct it, or give `after`")

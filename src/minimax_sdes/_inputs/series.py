@@ -1,0 +1,159 @@
+"""From an entry of `methods` to its series: the grid spelled out, and each point checked."""
+
+import itertools
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError, located, quoted
+from .._methods import graph
+from .._methods.base import Method
+from .._problem.arrays import coefficients, start_state
+from .._problem.experiment import MODEL_NAMES, Setup
+from .._problem.games import Array, BaseGame
+from .._problem.schemes import scheme_of
+from .._problem.series import ByCoordinate, Series, read_schedule
+from .._theory import closed_forms
+from .claims import build_claims
+from .method_schema import NAMED_RHOS, MethodSection
+from .vectors import vector
+
+_STEPS_TRIED = 500
+"""A step's coefficients are tried at the first so many steps, and at as many across the run."""
+
+
+def grid_size(method: Method, section: MethodSection) -> int:
+    return math.prod(map(len, _grids(method, section).values()))
+
+
+def _grids(method: Method, section: MethodSection) -> dict[str, list[Any]]:
+    """By key, slowest first."""
+    own = list(method.parameters)
+    keys = [*own, "sampling", "decay", *(f"{name}_decay" for name in own), "scale", "eta"]
+    keys += ["schedule", *(f"{name}_schedule" for name in own), "alternating", "average"]
+    given = section.given()
+    return {key: given[key] for key in keys if key in given}
+
+
+def build_series(
+    method: Method, section: MethodSection, experiment: Setup, models: list[str]
+) -> list[Series]:
+    """`models` are the experiment's, which the entry may replace."""
+    grids = _grids(method, section)
+    for key, values in grids.items():
+        with located(key):
+            grids[key] = [_resolved(key, value, method, experiment.game) for value in values]
+    with located("models"):
+        chosen = _models(method, section.models, models)
+    found = []
+    for point in itertools.product(*grids.values()):
+        keys = dict(zip(grids, point, strict=True))
+        if "eta" in keys:
+            keys["written_eta"] = eta = keys.pop("eta")
+            keys["scale"] = _simplest(np.atleast_1d(eta) / experiment.eta)
+        series = Series.of(method, models=chosen, **keys)
+        _check_finite(experiment, series)
+        found.append(replace(series, claims=build_claims(section.claims, experiment, series)))
+    return _titled(found, section.label) if section.label else found
+
+
+def _resolved(key: str, value: Any, method: Method, game: BaseGame) -> Any:
+    if key in method.parameters:
+        if value in [name.casefold() for name in NAMED_RHOS]:
+            return _simplest(_named_rho(value, game))
+        return value if isinstance(value, str) else _simplest(vector(value, game))
+    if key in ("scale", "eta"):
+        sizes = vector(value, game)
+        if sizes.min() < 0:
+            raise InputError("sets the step size; give 0 or more")
+        return _simplest(sizes)
+    if key.endswith("schedule"):
+        read_schedule(value)
+    return value
+
+
+def _simplest(values: Array) -> ByCoordinate:
+    return float(values[0]) if np.all(values == values[0]) else tuple(values.tolist())
+
+
+def _named_rho(name: str, game: BaseGame) -> Array:
+    diagonals = closed_forms.curvatures(game)
+    if diagonals is None:
+        raise InputError("rho_V and rho_H need a diagonal quadratic game; give a number")
+    rule = closed_forms.rho_of_least_variance if name == "rho_v" else closed_forms.rho_matching_shgd
+    values = list(map(rule, *diagonals))
+    if None in values:
+        raise InputError(f"rho_{name[-1].upper()} divides by zero on this game; give a number")
+    return np.tile(np.array(values) + 0.0, 2)
+
+
+def _models(method: Method, own: list[str], inherited: list[str]) -> tuple[str, ...]:
+    chosen = [model for model in MODEL_NAMES if model in (own or inherited)]
+    if graph.uses(method.graph.results, "every"):
+        possible = ["algorithm", *["sde"] * bool(method.sde)]
+        kept = [model for model in chosen if model in possible]
+        if not kept or (own and kept != chosen):
+            raise InputError("a step that uses `every` has no SDE; give `models: [algorithm]`")
+        return tuple(kept)
+    return tuple(chosen)
+
+
+def _titled(grid: list[Series], label: str) -> list[Series]:
+    """The label, and after it whatever tells the grid's points apart."""
+    common = set.intersection(*(set(series.described()) for series in grid))
+    return [
+        replace(one, title=", ".join([label, *(p for p in one.described() if p not in common)]))
+        for one in grid
+    ]
+
+
+def _check_finite(experiment: Setup, series: Series) -> None:
+    """Refuse what would make every path NaN, and so look like a divergence."""
+    for level in range(experiment.halvings + 1):
+        halved = experiment.halved(level)
+        for name, value in series.values(halved.eta).items():
+            if not np.isfinite(value).all():
+                raise InputError(f"is not finite at η = {halved.eta:g}; correct its formula", name)
+    for model in series.models:
+        if model == "sde2" and series.decays and experiment.eta >= 2:
+            raise InputError("sde2 reads schedulers at t − η/2, so needs η < 2; lower `eta`")
+        if series.alternating and model != "algorithm" and _is_periodic(series, model):
+            raise InputError(
+                "with `every`, an alternating method has no SDE; run `algorithm` alone"
+            )
+        _check_coefficients(experiment, series, model)
+        if series.method.memory and not np.isfinite(start_state(experiment, series, model)).all():
+            raise InputError(
+                f"the memory of {quoted(series.name)} does not start finite; correct it"
+            )
+
+
+def _is_periodic(series: Series, model: str) -> bool:
+    return graph.uses(series.program(model).results, "every")
+
+
+def _check_coefficients(experiment: Setup, series: Series, model: str) -> None:
+    nodes = graph.ordered(scheme_of(experiment, series, model).results)
+    settings = {name: np.reshape(one, (-1, 1)) for name, one in experiment.settings(series).items()}
+    for node in nodes:
+        if node.operation == "every":
+            (period,) = coefficients([node.arguments[1]], settings)
+            if np.any(period < 1) or np.any(period % 1):
+                raise InputError("`every` needs a whole number of steps, 1 or more; correct it")
+    used = {
+        one: None for node in nodes if node.by_path for one in node.arguments if not one.by_path
+    }
+    ticks = experiment.steps * experiment.substeps_of(model)
+    tried = np.union1d(np.arange(min(ticks, _STEPS_TRIED)), np.linspace(0, ticks - 1, _STEPS_TRIED))
+    k = np.floor(tried)[None] / experiment.substeps_of(model)
+    for value in coefficients(used, settings, k):
+        if not np.isfinite(value).all():
+            at = k[0, np.argmin(np.isfinite(np.atleast_2d(value)).all(axis=0))]
+            early = ", which sde2 reads up to half a step earlier" * (model == "sde2")
+            raise InputError(
+                f"a schedule or coefficient of the {MODEL_NAMES[model]} is not finite at k = "
+                f"{at:g}{early}; k starts at 0, so write 1/(k + 1) rather than 1/k, and look at "
+                "the parameters"
+            )

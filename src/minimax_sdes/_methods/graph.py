@@ -1,0 +1,170 @@
+"""A step as a graph of operations on vectors. Every reader of a method walks this graph.
+
+Equal expressions are one object, so whatever is written twice is computed once.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, NamedTuple
+
+NUMBER, SETTING, STATE, CLOCK, DRAW = "number", "setting", "state", "clock", "draw"
+ORACLES = ("field", "jacobian", "jacobian_transposed")
+"""Their arguments are a draw, a point and, for the last two, a direction."""
+
+
+class Draw(NamedTuple):
+    """One draw γ of the noise. Runs that name the same draw get the same random numbers."""
+
+    role: str  # What it is for; `_engine/draws.py` lists the roles.
+    slot: int = 0  # 0 for a step's first draw, and 1 for its second.
+    amplitude: float = 1.0  # Multiplies additive noise.
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    operation: str
+    arguments: tuple["Node", ...]
+    value: Any  # Of a leaf: a number, a setting's name, a state's index or a draw.
+    by_path: bool  # Whether it depends on the state or on a draw.
+    by_time: bool  # Whether it depends on the step's number.
+
+    def __add__(self, other: "Node | float") -> "Node":
+        return apply("+", self, other)
+
+    def __sub__(self, other: "Node | float") -> "Node":
+        return apply("-", self, other)
+
+    def __mul__(self, other: "Node | float") -> "Node":
+        return apply("*", self, other)
+
+    def __rmul__(self, factor: float) -> "Node":
+        return apply("*", factor, self)
+
+    def __truediv__(self, other: "Node | float") -> "Node":
+        return apply("/", self, other)
+
+    def __neg__(self) -> "Node":
+        return apply("negative", self)
+
+    @property
+    def is_constant(self) -> bool:
+        return not (self.by_path or self.by_time)
+
+
+@cache
+def leaf(operation: str, value: Any = None) -> Node:
+    return Node(operation, (), value, operation in (STATE, DRAW), operation == CLOCK)
+
+
+def number(value: float) -> Node:
+    return leaf(NUMBER, float(value))
+
+
+def setting(name: str) -> Node:
+    """A number, or one for each coordinate, that the series supplies."""
+    return leaf(SETTING, name)
+
+
+ZERO, ONE = number(0), number(1)
+K = leaf(CLOCK)
+"""The step's number. In an SDE it is t/η, and need not be whole."""
+
+# A space keeps these names apart from any that a user can write.
+ETA, STEP_SIZE, IS_X = setting("experiment's eta"), setting("step size"), setting("is x")
+EXACT = leaf(DRAW, Draw("exact"))
+"""In place of a draw: the game without noise."""
+
+
+def apply(operation: str, *operands: Node | float) -> Node:
+    arguments = tuple(one if isinstance(one, Node) else number(one) for one in operands)
+    first, last = arguments[0], arguments[-1]
+    if operation in ("+", "-") and last is ZERO:
+        return first
+    if operation in ("+", "-") and first is ZERO:
+        return last if operation == "+" else -last
+    if operation == "-" and first is last:
+        return ZERO
+    if operation == "*" and ZERO in arguments:
+        return ZERO
+    if operation == "^" and last is number(2):
+        return first * first
+    if operation == "^" and last is ONE:
+        return first
+    if operation == "/" and first.by_path and not last.by_path:
+        return first * (ONE / last)  # One division for all the paths.
+    if operation == "project" and first.operation == "project":
+        return first
+    return _operation(operation, arguments)
+
+
+@cache
+def _operation(operation: str, arguments: tuple[Node, ...]) -> Node:
+    # A sum over coordinates, or a projection, is always computed with the paths.
+    by_path = any(one.by_path for one in arguments) or operation in ("sum", "project")
+    return Node(operation, arguments, None, by_path, any(one.by_time for one in arguments))
+
+
+def ordered(roots: Iterable[Node], known: Callable[[Node], bool] = lambda _: False) -> list[Node]:
+    """Each node after its arguments. It does not look inside a node that is `known`."""
+    done: dict[Node, None] = {}
+    waiting = list(roots)[::-1]
+    while waiting:
+        node = waiting[-1]
+        missing = [] if known(node) else [one for one in node.arguments if one not in done]
+        if missing:
+            waiting += missing[::-1]
+        else:
+            done[waiting.pop()] = None
+    return list(done)
+
+
+def fold(roots: Iterable[Node], rule: Callable[[Node, list[Any]], Any]) -> list[Any]:
+    """The roots' values, where `rule` gives a node's value from those of its arguments."""
+    roots = list(roots)
+    values: dict[Node, Any] = {}
+    for node in ordered(roots):
+        values[node] = rule(node, [values[one] for one in node.arguments])
+    return [values[root] for root in roots]
+
+
+def substituted(roots: Iterable[Node], leaves: Mapping[Node, Node]) -> tuple[Node, ...]:
+    def rebuilt(node: Node, arguments: list[Node]) -> Node:
+        return apply(node.operation, *arguments) if arguments else leaves.get(node, node)
+
+    return tuple(fold(roots, rebuilt))
+
+
+def unconstrained(roots: Iterable[Node]) -> tuple[Node, ...]:
+    def rebuilt(node: Node, arguments: list[Node]) -> Node:
+        if node.operation == "project":
+            return arguments[0]
+        return apply(node.operation, *arguments) if arguments else node
+
+    return tuple(fold(roots, rebuilt))
+
+
+def change(new: Node, old: Node) -> Node:
+    """new − old. Where `new` is a sum that holds `old`, it cancels with no rounding."""
+    later, head = [], new
+    while head is not old and head.operation in ("+", "-"):
+        left, right = head.arguments
+        if head.operation == "+" and right is old:
+            left, right = right, left
+        later.append((head.operation, right))
+        head = left
+    if head is not old:
+        return new - old
+    total = ZERO
+    for operation, term in reversed(later):
+        total = apply(operation, total, term)
+    return total
+
+
+def uses(roots: Iterable[Node], *operations: str) -> bool:
+    return any(node.operation in operations for node in ordered(roots))
+
+
+def draws_in(roots: Iterable[Node]) -> list[Draw]:
+    found = (node for node in ordered(roots) if node.operation == DRAW and node is not EXACT)
+    return [node.value for node in found]

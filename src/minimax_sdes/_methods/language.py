@@ -1,0 +1,168 @@
+"""From the text of a step to its graph. The text passes an allow-list, and is never run."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial, reduce
+
+from .._errors import InputError, located, quoted, suggestion
+from .._expressions import numeric
+from .._expressions.syntax import parse
+from .._expressions.tree import evaluate, names_in
+from . import graph
+from .graph import DRAW, ETA, IS_X, ORACLES, STATE, STEP_SIZE, ZERO, Draw, K, Node, apply, leaf
+
+MAX_LINES = 40
+MAX_LINE_LENGTH = 500
+MAX_MEMORY = 8
+MAX_PARAMETERS = 32
+MAX_ORACLE_CALLS = 16
+MAX_OPERATIONS = 400
+"""An order-2 step holds five copies of the graph, and an alternating one ten: all must compile."""
+
+Z = leaf(STATE, 0)
+FIRST, SECOND = (leaf(DRAW, Draw("optimizer", slot)) for slot in (0, 1))
+BUILT_IN_NAMES = {"eta": STEP_SIZE, "k": K, "t": K * ETA, "pi": graph.number(math.pi)}
+
+_ASSIGNMENT = re.compile(r"\s*([^\W\d]\w*)\s*([-+*/]?=|<-|←|:=)(?!=)(.*)", re.DOTALL)
+_ORACLES = {
+    name + suffix: (operation, draw)
+    for name, operation in zip(("F", "J", "JT"), ORACLES, strict=True)
+    for suffix, draw in (("", FIRST), ("2", SECOND))
+}
+_ARGUMENTS = (
+    {name: 1 if operation == "field" else 2 for name, (operation, _) in _ORACLES.items()}
+    | dict.fromkeys(("on_x", "on_y", "sum", "project", "every"), 1)
+    | numeric.FUNCTIONS
+)
+
+
+@dataclass(frozen=True)
+class Step:
+    """The state is z, then the memory in its order."""
+
+    results: tuple[Node, ...]  # The state after the step.
+    starts: tuple[Node, ...]  # The state at the start, from z.
+    proposed: tuple[Node, ...]  # The G of a proposed SDE, if there is one.
+
+
+def read_step(
+    lines: Sequence[str], parameters: Sequence[str], memory: Mapping[str, str], sde: str
+) -> Step:
+    _check_sizes(lines, parameters, memory)
+    fixed = _fixed_names(parameters, memory)
+    starts = [Z]
+    for name, start in memory.items():
+        with located(f"memory.{name}"):
+            starts.append(read_expression(start, fixed | {"z": Z}))
+    state = {name: leaf(STATE, index) for index, name in enumerate(["z", *memory])}
+    values = dict(state)
+    for index, line in enumerate(lines):
+        with located(f"step[{index}]"):
+            name, value = _assignment(line, fixed, values)
+            values[name] = value
+    if values["z"] is Z:
+        raise InputError("never moves z; add a line such as `z = z - eta*F(z)`", "step")
+    results = tuple(values[name] for name in state)
+    with located("step"):
+        _check_work([*results, *starts])
+    with located("sde"):
+        proposed = (_proposed(sde, fixed, list(memory)),) if sde else ()
+    return Step(results, tuple(starts), proposed)
+
+
+def read_expression(
+    text: str, names: Mapping[str, Node], functions: Mapping[str, int] = _ARGUMENTS
+) -> Node:
+    if len(text) > MAX_LINE_LENGTH:
+        raise InputError(f"is longer than {MAX_LINE_LENGTH} characters; split it")
+    tree = parse(text, functions)
+    for name in names_in(tree):
+        if name in functions and name not in names:
+            raise InputError(f"{name} needs its argument in brackets, as in {name}(z)")
+        if name not in names:
+            raise InputError(f"unknown name {quoted(name)}; {suggestion(name, names)}")
+    return evaluate(tree, names, _BUILDERS, graph.number)
+
+
+def _check_sizes(
+    lines: Sequence[str], parameters: Sequence[str], memory: Mapping[str, str]
+) -> None:
+    for key, size, limit in (
+        ("step", len(lines), MAX_LINES),
+        ("parameters", len(parameters), MAX_PARAMETERS),
+        ("memory", len(memory), MAX_MEMORY),
+    ):
+        if size > limit:
+            raise InputError(f"has {size} entries; use at most {limit}", key)
+
+
+def _fixed_names(parameters: Sequence[str], memory: Mapping[str, str]) -> dict[str, Node]:
+    """The names that a step may read, but not assign."""
+    taken = {"z", *BUILT_IN_NAMES}
+    for key, names in (("parameters", parameters), ("memory", memory)):
+        for name in names:
+            if not re.fullmatch(r"[^\W\d]\w{0,39}", name):
+                mend = "use up to 40 letters, digits and _, starting with a letter"
+                raise InputError(f"{quoted(name)} is not a name; {mend}", key)
+            if name in taken:
+                raise InputError(f"{quoted(name)} has a meaning already; rename it", key)
+            taken.add(name)
+    return BUILT_IN_NAMES | {name: graph.setting(name) for name in parameters}
+
+
+def _assignment(line: str, fixed: dict[str, Node], values: dict[str, Node]) -> tuple[str, Node]:
+    found = _ASSIGNMENT.fullmatch(line.replace("−", "-"))
+    if not found:
+        raise InputError(f"{quoted(line)} assigns nothing; write it as `name = expression`")
+    name, sign, text = found.groups()
+    if name in fixed:
+        raise InputError(f"{quoted(name)} cannot be assigned; give the new value another name")
+    if name in ("x", "y") and name not in values and name in re.findall(r"\w+", text):
+        mend = f"move z, as in `z = z - eta*on_{name}(F(z))`"
+        raise InputError(f"a step sees both players as one vector z; {mend}")
+    if sign in ("+=", "-=", "*=", "/="):
+        text = f"{name} {sign[0]} ({text})"
+    return name, read_expression(text, fixed | values)
+
+
+def _check_work(roots: list[Node]) -> None:
+    operations = [node.operation for node in graph.ordered(roots) if node.arguments]
+    if sum(operation in ORACLES for operation in operations) > MAX_ORACLE_CALLS:
+        raise InputError(f"calls F, J and JT more than {MAX_ORACLE_CALLS} times; use fewer")
+    if len(operations) > MAX_OPERATIONS:
+        raise InputError(f"has more than {MAX_OPERATIONS} operations; use fewer")
+
+
+def _proposed(text: str, fixed: dict[str, Node], memory: list[str]) -> Node:
+    for name in names_in(parse(text, _ARGUMENTS)):
+        if name in memory:
+            mend = "write it in z alone, or remove `sde` to get the SDE with memory"
+            raise InputError(f"uses the memory {quoted(name)}; {mend}")
+    direction = read_expression(text, fixed | {"z": Z})
+    if graph.uses([direction], "every"):
+        raise InputError("`every` has no meaning in continuous time; remove it")
+    _check_work([direction])
+    return direction
+
+
+def _every(period: Node) -> Node:
+    if not period.is_constant:
+        raise InputError("`every` takes a number or a parameter, as in every(5)")
+    return apply("every", K, period)
+
+
+def _of_many(operation: str, *operands: Node) -> Node:
+    return reduce(partial(apply, operation), operands)
+
+
+_BUILDERS: dict[str, Callable[..., Node]] = {
+    **{name: partial(apply, name) for name in (*"+-*/^", "negative", *_ARGUMENTS)},
+    **{name: partial(apply, operation, draw) for name, (operation, draw) in _ORACLES.items()},
+    "max": partial(_of_many, "max"),
+    "min": partial(_of_many, "min"),
+    "on_x": lambda vector: apply("choose", IS_X, vector, ZERO),
+    "on_y": lambda vector: apply("choose", IS_X, ZERO, vector),
+    "every": _every,
+}

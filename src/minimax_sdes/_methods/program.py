@@ -1,0 +1,132 @@
+"""A method's step with its modifiers: sampling, schedules, constraints, alternation, averaging."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from . import graph
+from .base import Method
+from .graph import EXACT, IS_X, STATE, STEP_SIZE, K, Node, apply, change, leaf, substituted
+from .language import FIRST, SECOND, Z
+from .structure import noise_degrees
+
+
+@dataclass(frozen=True)
+class Program:
+    """One step on a state. Each tuple has an entry for z, then one for each memory."""
+
+    names: tuple[str, ...]
+    starts: tuple[Node, ...]  # From z, and without noise.
+    results: tuple[Node, ...]
+    increments: tuple[Node, ...]  # The results less the state, with no rounding where possible.
+    noise_free: tuple[bool, ...]  # Whether it follows its drift alone in an SDE.
+    recorded: int = 0  # Which entry is the point that is reported.
+
+    @property
+    def state(self) -> tuple[Node, ...]:
+        return tuple(leaf(STATE, index) for index in range(len(self.names)))
+
+
+@dataclass(frozen=True)
+class Modifiers:
+    independent: bool
+    schedules: Mapping[Node, Node]  # The factor of each setting that changes with time.
+    constrained: bool
+    alternating: str
+    average: bool
+
+
+def program_of(method: Method, modifiers: Modifiers, model: str) -> Program:
+    """`model` may also be "opening": the optimizer's first step, whose draw may start a memory."""
+    # An alternating method's G is not the one that was proposed for its simultaneous form.
+    if model == "sde" and method.sde and not modifiers.alternating:
+        program = _of_proposed_sde(method, modifiers)
+    else:
+        program = _of_step(method, modifiers, opening=model == "opening")
+    return _averaged(program) if modifiers.average else program
+
+
+def _prepared(roots: tuple[Node, ...], modifiers: Modifiers) -> tuple[Node, ...]:
+    leaves = {setting: setting * factor for setting, factor in modifiers.schedules.items()}
+    if not modifiers.independent:
+        leaves[SECOND] = FIRST
+    roots = substituted(roots, leaves)
+    return roots if modifiers.constrained else graph.unconstrained(roots)
+
+
+def _of_proposed_sde(method: Method, modifiers: Modifiers) -> Program:
+    (increment,) = _prepared((-(STEP_SIZE * method.graph.proposed[0]),), modifiers)
+    return Program(("z",), (Z,), (Z + increment,), (increment,), (False,))
+
+
+def _of_step(method: Method, modifiers: Modifiers, opening: bool) -> Program:
+    z, *memory = method.graph.results
+    results = _prepared((apply("project", z), *memory), modifiers)
+    starts = _prepared(method.graph.starts, modifiers)
+    state = tuple(leaf(STATE, index) for index in range(len(results)))
+    increments = tuple(map(change, results, state))
+    if opening:
+        drawn = {old: new for old, new in zip(state, starts, strict=True) if graph.draws_in([new])}
+        results = substituted(results, drawn)
+        increments = tuple(
+            increment + change(drawn.get(old, old), old)
+            for increment, old in zip(substituted(increments, drawn), state, strict=True)
+        )
+    program = Program(
+        ("z", *method.memory),
+        substituted(starts, {FIRST: EXACT, SECOND: EXACT, K: graph.ZERO}),
+        results,
+        increments,
+        (False, *(name in noise_free_memory(method) for name in method.memory)),
+    )
+    return _alternated(program, modifiers.alternating) if modifiers.alternating else program
+
+
+def noise_free_memory(method: Method) -> tuple[str, ...]:
+    """As declared; or else those that, like Adam's v, are not linear in the noise.
+
+    A Gaussian kick could take such a memory out of its range: a sum of squares would go negative.
+    """
+    if method.noise_free is not None:
+        return method.noise_free
+
+    def asked_at_z(node: Node, arguments: list[Node]) -> Node:
+        # What counts is what the step does with F's answers, not where it asks.
+        if node.operation == "field":
+            return apply("field", arguments[0], Z)
+        return apply(node.operation, *arguments) if arguments else node
+
+    results = graph.fold(graph.unconstrained(method.graph.results[1:]), asked_at_z)
+    return tuple(
+        name
+        for name, result in zip(method.memory, results, strict=True)
+        if noise_degrees([result], additive=True, affine_game=True).total > 1
+    )
+
+
+def _alternated(program: Program, leader: str) -> Program:
+    """The leader takes its part of the step. The other then takes its own, from that new state."""
+
+    def joined(leading: tuple[Node, ...], following: tuple[Node, ...]) -> tuple[Node, ...]:
+        of_x, of_y = (leading, following) if leader == "x" else (following, leading)
+        return tuple(apply("choose", IS_X, x, y) for x, y in zip(of_x, of_y, strict=True))
+
+    halfway = dict(zip(program.state, joined(program.results, program.state), strict=True))
+    return replace(
+        program,
+        results=joined(program.results, substituted(program.results, halfway)),
+        increments=joined(program.increments, substituted(program.increments, halfway)),
+    )
+
+
+def _averaged(program: Program) -> Program:
+    """One more memory: the mean of the iterates so far. After step k there are k + 2 of them."""
+    mean = leaf(STATE, len(program.names))
+    increment = (program.results[0] - mean) / (K + 2)
+    return Program(
+        (*program.names, "mean of z"),
+        (*program.starts, Z),
+        (*program.results, mean + increment),
+        (*program.increments, increment),
+        (*program.noise_free, False),
+        recorded=len(program.names),
+    )

@@ -1,0 +1,78 @@
+"""What can be told from a step's graph: whether it is linear, and how the noise enters it."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import reduce
+
+from .graph import DRAW, EXACT, ORACLES, Draw, Node, fold, ordered
+
+_LINEAR = ("+", "-", "negative", "choose", "sum")
+
+
+def is_linear(roots: Iterable[Node]) -> bool:
+    """Whether, on an affine field, they are affine in the state."""
+    return all(
+        node.operation in (*_LINEAR, *ORACLES)
+        or (node.operation == "*" and not all(one.by_path for one in node.arguments))
+        for node in ordered(roots)
+        if node.by_path and node.arguments
+    )
+
+
+def points_asked(roots: Iterable[Node]) -> set[Node]:
+    """Where the game is evaluated."""
+    return {node.arguments[1] for node in ordered(roots) if node.operation in ORACLES}
+
+
+@dataclass(frozen=True)
+class Degrees:
+    """Bounds on a polynomial's degree in the draws. `total` is infinite if it is no polynomial."""
+
+    total: float
+    each: Counter[Draw]
+
+    def __or__(self, other: "Degrees") -> "Degrees":
+        """Of a sum."""
+        return Degrees(max(self.total, other.total), self.each | other.each)
+
+    def __add__(self, other: "Degrees") -> "Degrees":
+        """Of a product."""
+        return Degrees(self.total + other.total, self.each + other.each)
+
+    @property
+    def highest(self) -> float:
+        """In any one draw."""
+        return max(self.each.values(), default=0) if math.isfinite(self.total) else math.inf
+
+
+_CONSTANT, _UNBOUNDED = Degrees(0, Counter()), Degrees(math.inf, Counter())
+
+
+def noise_degrees(roots: Iterable[Node], *, additive: bool, affine_game: bool) -> Degrees:
+    """Additive noise is added to F and leaves ∇F alone. Any other kind multiplies both."""
+
+    def of_oracle(node: Node, draw: Degrees, point: Degrees, operand: Degrees) -> Degrees:
+        if point.total and not affine_game:
+            return _UNBOUNDED
+        if not additive:
+            return operand + draw
+        return operand | draw if node.operation == "field" else operand
+
+    def rule(node: Node, arguments: list[Degrees]) -> Degrees:
+        if node.operation == DRAW and node is not EXACT:
+            return Degrees(1, Counter([node.value]))
+        if not any(one.total for one in arguments):
+            return _CONSTANT
+        if node.operation in ORACLES:
+            return of_oracle(node, arguments[0], arguments[1], arguments[-1])
+        if node.operation in _LINEAR:
+            return reduce(Degrees.__or__, arguments)
+        if node.operation == "*":
+            return arguments[0] + arguments[1]
+        if node.operation == "/" and not arguments[1].total:
+            return arguments[0]
+        return _UNBOUNDED
+
+    return reduce(Degrees.__or__, fold(roots, rule), _CONSTANT)

@@ -1,0 +1,44 @@
+"""The units of an experiment's work: a series at one η. A shard holds some, over some paths."""
+
+from collections.abc import Iterator
+
+from .._engine.sums import Sums, Tally
+from .._problem.experiment import Pair, Run, Setup
+
+
+def levels_in(experiment: Setup, units: range) -> Iterator[tuple[int, range]]:
+    """Each halving among these units, with its series. Units count the series, level by level."""
+    count = len(experiment.series)
+    for level in range(units.start // count, (units.stop - 1) // count + 1):
+        first = level * count
+        yield level, range(max(units.start - first, 0), min(units.stop - first, count))
+
+
+def listed(experiment: Setup, units: range, tallies: list[Tally]) -> tuple[list[Sums], list[Sums]]:
+    """The runs' sums and the gaps', in the order of a shard's file."""
+    runs, gaps = [], []
+    for (_, series), tally in zip(levels_in(experiment, units), tallies, strict=True):
+        runs += [tally.runs[run] for run in _runs(experiment, series)]
+        gaps += [tally.gaps[pair] for pair in _pairs(experiment, series)]
+    return runs, gaps
+
+
+def tallies_of(experiment: Setup, units: range, stored: list[Sums]) -> dict[int, Tally]:
+    """The reverse of `listed`, by level."""
+    unread, levels = iter(stored), dict(levels_in(experiment, units))
+    runs = {
+        level: {run: next(unread) for run in _runs(experiment, series)}
+        for level, series in levels.items()
+    }
+    return {
+        level: Tally(runs[level], {pair: next(unread) for pair in _pairs(experiment, series)})
+        for level, series in levels.items()
+    }
+
+
+def _runs(experiment: Setup, series: range) -> list[Run]:
+    return [run for run in experiment.runs if run[0] in series]
+
+
+def _pairs(experiment: Setup, series: range) -> list[Pair]:
+    return [pair for index in series for pair in experiment.pairs_of(index)]

@@ -1,0 +1,83 @@
+"""A step's graph in plain NumPy. Vectors have coordinates in rows, and paths in columns."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._expressions.numeric import on_arrays
+from .._methods.graph import CLOCK, DRAW, EXACT, NUMBER, ORACLES, SETTING, STATE, Draw, Node, fold
+from .experiment import Series, Setup
+from .games import Array
+
+_OWN: dict[str, Callable[..., Any]] = {
+    "choose": np.where,
+    "every": lambda k, period: 1.0 * ((k + 1) % period == 0),
+}
+
+
+@np.errstate(all="ignore")
+def coefficients(roots: Iterable[Node], settings: Mapping[str, Any], k: Any = None) -> list[Any]:
+    """The values of nodes that are the same on every path."""
+    return fold(roots, lambda node, arguments: _arithmetic(node, arguments, settings, k))
+
+
+@np.errstate(all="ignore")
+def evaluated(
+    roots: Iterable[Node],
+    experiment: Setup,
+    series: Series,
+    state: Sequence[Array],
+    k: float = 0.0,
+    draws: Mapping[Draw, Array] | None = None,
+) -> list[Array]:
+    game, noise, shape = experiment.game, experiment.noise, state[0].shape
+    settings = {name: np.reshape(one, (-1, 1)) for name, one in experiment.settings(series).items()}
+
+    def whole(value: Any) -> Array:
+        return np.broadcast_to(value, shape).astype(float)
+
+    def rule(node: Node, arguments: list[Any]) -> Any:
+        if node.operation == STATE:
+            return state[node.value]
+        if node is EXACT:
+            return None
+        if node.operation == DRAW:
+            draw = (draws or {})[node.value]
+            return node.value.amplitude * draw if noise.is_additive else draw
+        if node.operation in ORACLES:
+            draw, vectors = arguments[0], map(whole, arguments[1:])
+            if draw is None:
+                return getattr(game, node.operation)(*vectors)
+            return noise.ask(game, node.operation, draw, *vectors)
+        if node.operation == "sum":
+            return whole(arguments[0]).sum(axis=0, keepdims=True)
+        if node.operation == "project":
+            assert experiment.constraints is not None
+            return experiment.constraints.project(whole(arguments[0]))
+        return _arithmetic(node, arguments, settings, k)
+
+    return [whole(value) for value in fold(roots, rule)]
+
+
+def start_state(experiment: Setup, series: Series, model: str, z: Array | None = None) -> Array:
+    """z and each memory at the start, one after the other."""
+    point = experiment.start if z is None else z
+    starts = experiment.program(series, model).starts
+    return np.concatenate(evaluated(starts, experiment, series, [point[:, None]]))[:, 0]
+
+
+def whole_if_near(k: Any) -> Any:
+    """`every` needs a whole step number, which dividing a time by η may miss by rounding."""
+    nearest = np.rint(k)
+    return np.where(np.abs(k - nearest) <= 1e-14 * nearest, nearest, k)
+
+
+def _arithmetic(node: Node, arguments: list[Any], settings: Mapping[str, Any], k: Any) -> Any:
+    if node.operation == NUMBER:
+        return node.value
+    if node.operation == SETTING:
+        return np.asarray(settings[node.value])
+    if node.operation == CLOCK:
+        return k
+    return (_OWN.get(node.operation) or on_arrays()[node.operation])(*arguments)

@@ -1,0 +1,88 @@
+"""What each variable of the moments is, in the few words that label an axis."""
+
+import re
+from collections.abc import Collection
+
+_PLAIN = {
+    "series": "series",
+    "model": "model",
+    "step": "step k",
+    "time": "time t = kη",
+    "coord": "coordinate",
+    "coord2": "second coordinate",
+    "label": "series' label",
+    "method": "method",
+    "optimizer": "method",
+    "sampling": "sampling of two draws",
+    "decay": "power of the step's decay",
+    "scheduled": "whether the step has a schedule",
+    "average": "whether iterates are averaged",
+    "halving": "halvings of η",
+    "halving_eta": "step size η",
+    "equilibrium": "equilibrium z*",
+    "start": "start z₀",
+    "lower_bound": "least feasible value",
+    "upper_bound": "greatest feasible value",
+    "paths": "number of paths",
+    "coupled": "whether it rides the optimizer's noise",
+    "mean": "E[z]",
+    "variance": "Var[z]",
+    "covariance": "Cov[z]",
+    "third_moment": "third central moment",
+    "fourth_moment": "fourth central moment",
+    "kurtosis": "bound on the kurtosis",
+    "sq_norm": "E‖z‖²",
+    "sq_distance": "E‖z − z*‖²",
+    "sq_displacement": "E‖z − z₀‖²",
+    "hamiltonian": "Hamiltonian E‖F(z)‖²/2",
+    "diverged": "share of paths that diverged",
+    "sample_paths": "z on the first paths",
+    "witness": "step that is replayed",
+    "witness_before": "whole state before the step",
+    "witness_after": "whole state after the step",
+    "extra_step_stiffness": "largest ρ‖∇F‖",
+    "step_stiffness": "largest η‖∇Ḡ‖",
+    "grid_x": "x",
+    "grid_y": "y",
+    "landscape": "f(x, y)",
+    "claim": "claim",
+    "claimed": "value of the claim's formula",
+    **{
+        f"claim_{part}": f"claim's {part}"
+        for part in ("series", "model", "quantity", "relation", "formula", "after")
+    },
+}
+
+# Tried in order. Each wraps the long name of what is left.
+_AFFIXES = {
+    "(.+)_se": "standard error of {}",
+    "(.+)_mean_square": "mean square over paths, for {}",
+    "sample_(.+)": "value on the first paths, for {}",
+    "halved_(.+)": "{}, as η is halved",
+    "baseline_(.+)_gap": "{}: SGDA's SDE less the optimizer",
+    "(.+)_gap": "{}: the model less its optimizer",
+    "exact_(.+)": "exact {}",
+    "closed_form_(.+)": "the paper's {}",
+    "(.+)_decay": "power of the decay of {}",
+    "parameter_(.+)": "{}",
+}
+
+
+def is_stored_name(name: str, others: Collection[str] = ()) -> bool:
+    """Whether the moments may use this name, for a variable of their own or of the `others`.
+
+    `duality_gap` is free, unless `duality` is stored too.
+    """
+    if name in (*_PLAIN, "path", "state", "witness_path", *others):
+        return True
+    stems = (found[1] for pattern in _AFFIXES if (found := re.fullmatch(pattern, name)))
+    return any(is_stored_name(stem, others) for stem in stems)
+
+
+def long_name(name: str, observables: Collection[str]) -> str:
+    if name in _PLAIN or name in observables:
+        return _PLAIN.get(name, name)
+    for pattern, wording in _AFFIXES.items():
+        if found := re.fullmatch(pattern, name):
+            return wording.format(long_name(found[1], observables))
+    return name  # A method's parameter.

@@ -1,0 +1,81 @@
+"""Moments and their standard errors, from centred sums."""
+
+import numpy as np
+
+from .._engine.sums import Sums
+from .._problem.experiment import Setup
+from .._problem.games import Array
+
+Estimates = dict[str, tuple[str, Array]]
+"""By variable: its dimensions, and its values."""
+
+
+@np.errstate(all="ignore")
+def means_of(experiment: Setup, sums: Sums, suffix: str = "") -> Estimates:
+    """The mean of each quantity, with its standard error."""
+    dimension = experiment.game.dimension
+    error = np.sqrt(_variance(sums) / sums.count)
+    found = {}
+    for tail, values in ((suffix, sums.mean), (f"{suffix}_se", error)):
+        found[f"mean{tail}"] = ("step coord", values[:, :dimension])
+        for name, column in zip(experiment.scalars, values[:, dimension:].T, strict=True):
+            if name == "hamiltonian" and not suffix:
+                # A steep game's can overflow before a path diverges.
+                column = np.where(np.isnan(column), np.inf, column)
+            found[f"{name}{tail}"] = ("step", column)
+    return _while_alive(found, sums)
+
+
+def mean_squares_of(experiment: Setup, sums: Sums, suffix: str = "") -> Estimates:
+    """Taken apart from the centred sums, so that the checks can recount each standard error."""
+    dimension, squares = experiment.game.dimension, sums.squares / sums.count
+    found = {
+        f"{name}{suffix}_mean_square": ("step", column)
+        for name, column in zip(experiment.scalars, squares[:, dimension:].T, strict=True)
+    }
+    if suffix:
+        found[f"mean{suffix}_mean_square"] = ("step coord", squares[:, :dimension])
+    return _while_alive(found, sums)
+
+
+def paths_of(experiment: Setup, sums: Sums) -> Estimates:
+    """What is kept of single paths."""
+    dimension, witnessed = experiment.game.dimension, experiment.witnessed_steps
+    found = {
+        "diverged": ("step", sums.diverged / sums.count),
+        "sample_paths": ("step coord path", sums.samples[:, :dimension]),
+    }
+    for index, name in enumerate(experiment.scalars, dimension):
+        found[f"sample_{name}"] = ("step path", sums.samples[:, index])
+    for name, earlier in (("witness_before", 1), ("witness_after", 0)):
+        places = [witnessed.index(step - earlier) for step in experiment.witness_steps]
+        found[name] = ("witness state witness_path", sums.witnesses[places])
+    return found
+
+
+@np.errstate(all="ignore")
+def spreads_of(experiment: Setup, sums: Sums) -> Estimates:
+    """The coordinates' higher moments."""
+    n, coordinates = sums.count, np.s_[:, : experiment.game.dimension]
+    variance, fourth = _variance(sums)[coordinates], sums.fourth[coordinates] / n
+    spread_of_squares = fourth - variance**2 * (n - 3) / max(n - 1, 1)
+    found = {
+        "variance": ("step coord", variance),
+        "variance_se": ("step coord", np.sqrt(spread_of_squares.clip(0) / n)),
+        "third_moment": ("step coord", sums.third[coordinates] / n),
+        "fourth_moment": ("step coord", fourth),
+    }
+    if sums.products.size:
+        found["covariance"] = ("step coord coord2", sums.products / max(n - 1, 1))
+    return _while_alive(found, sums)
+
+
+def _variance(sums: Sums) -> Array:
+    """Unbiased. Without noise there is one path, and it is 0."""
+    return sums.second / max(sums.count - 1, 1)
+
+
+def _while_alive(estimates: Estimates, sums: Sums) -> Estimates:
+    """A moment over the survivors alone would mislead, in any coordinate."""
+    alive = np.where(sums.diverged > 0, np.nan, 1.0)
+    return {name: (dims, (values.T * alive).T) for name, (dims, values) in estimates.items()}
