@@ -160,8 +160,9 @@ experiments:
       - {name: shgd, sampling: [same, independent]}
 
   # Ours, for the ledger: a non-quadratic game that meets the convergence theorems' assumptions.
+  # SEG's μ is above 1 there, so that the rates 2μ and 2μ² can be told apart.
   dented_quadratic:
-    game: {formula: x^2/4 + x*y - y^2/4 + exp(-(x^2 + y^2)/2)/10}
+    game: {formula: x^2/4 + 2*x*y - y^2/4 + exp(-(x^2 + y^2)/2)/10}
     noise: {additive: 0.5}
     start: {x: 1, y: 1}
     eta: 0.01
@@ -169,55 +170,44 @@ experiments:
     paths: 1024
     records: 60
     models: [sde]
-    methods: [{name: shgd, sampling: independent}, {name: seg, rho: 0.2, sampling: independent}]
+    methods: [{name: shgd, sampling: independent}, {name: seg, rho: 0.3, sampling: independent}]
 
-  # Ours, for the ledger: weak orders on a nonlinear game with a Lipschitz gradient. `scale` halves
-  # the step size, and ρ is its square root or itself. The noise is small, so that the bias stands
-  # above the sampling error.
-  halving_for_order_1:
-    game: &lipschitz_game
-      formula: x*y + sqrt(1 + x^2) - sqrt(1 + y^2)
-    noise: {additive: 0.02}
+  # Ours, for the ledger: weak orders on the paper's nonlinear games, at its own noise. Each begins
+  # at an η where the gaps already follow a power of it. The last series is the baseline: SGDA's SDE
+  # as a model of SEG.
+  orders_on_game_1: &orders
+    game: *game_1
+    noise: {additive: 1}
     start: {x: 1, y: 1}
-    eta: 1/64
-    steps: 512
-    paths: 4096
-    records: 32
-    methods:
-      - {name: sgda, scale: [1, 1/2, 1/4]}
-      - {name: shgd, scale: [1, 1/2, 1/4]}
-      - {name: seg, rho: 1/8}
-      - {name: seg, rho: 0.08838834764831845, scale: 1/2}
-      - {name: seg, rho: 1/16, scale: 1/4}
-      - {name: seg, rho: 1/64, models: [algorithm]}
-      - {name: seg, rho: 1/128, scale: 1/2, models: [algorithm]}
-      - {name: seg, rho: 1/256, scale: 1/4, models: [algorithm]}
-  halving_for_order_2:
-    game: *lipschitz_game
-    noise: {additive: 0.004}
-    start: {x: 1, y: 1}
-    eta: 1/8
-    steps: 64
-    paths: 12_288
-    records: 32
-    models: [algorithm, sde2]
-    methods:
-      - {name: sgda, scale: [1, 1/2, 1/4]}
-      - {name: shgd, scale: [1, 1/2, 1/4]}
-      - {name: seg, rho: 0.3535533905932738}
-      - {name: seg, rho: 1/4, scale: 1/2}
-      - {name: seg, rho: 0.1767766952966369, scale: 1/4}
-
-  # Ours, for the order-2 SDE: Figure 9's case with less noise, where a small gap can be measured.
-  quiet_game_2:
-    game: *game_2
-    noise: {additive: 0.02}
-    start: {x: 1, y: 1}
-    eta: 0.01
-    steps: 2000
+    eta: 0.002
+    steps: 500
+    halvings: 3
     paths: 1024
-    models: [algorithm, sde, sde2]
-    methods: [{name: seg, rho: 0.001}]
+    records: 10
+    methods:
+      - {name: sgda}
+      - {name: shgd}
+      - {name: seg, rho: sqrt(eta)}
+      - {name: seg, rho: eta, models: [algorithm]}
+      - {name: sgda, models: [sde]}
+  orders_on_game_2:
+    <<: *orders
+    game: *game_2
+    eta: 0.01
+    steps: 200
+  orders_on_game_3:
+    <<: *orders
+    game: *game_3
+    start: {x: 0.7, y: 0.7}
+    eta: 0.001
+  second_order_on_game_2:
+    <<: *orders
+    game: *game_2
+    eta: 0.1
+    steps: 20
+    paths: 8192
+    models: [algorithm, sde2]
+    methods: [{name: sgda}, {name: shgd}, {name: seg, rho: sqrt(eta)}]
 
 paper:
   # The experiments that each notebook draws, in the order of its panels.
@@ -232,7 +222,7 @@ paper:
     figure_9: [regimes_on_game_1, regimes_on_game_2, regimes_on_game_3, regimes_on_quadratic]
     hamiltonian_bounds: [dented_quadratic]
     higher_dimension: [unequal_pairs]
-    second_order: [multiplicative_noise, strong_curvature, regimes_on_game_2, quiet_game_2]
-    weak_order: [halving_for_order_1, halving_for_order_2]
+    second_order: [multiplicative_noise, strong_curvature, regimes_on_game_2]
+    weak_order: [orders_on_game_1, orders_on_game_2, orders_on_game_3, second_order_on_game_2]
   # Figure 2. Both values of ρ are ours.
   vector_fields: {formula: x*y, rho: [1, 10]}

@@ -145,7 +145,7 @@ def bilinear_least_variance(power: float = 1, mean_power: float = 2) -> Evidence
     for lam in (np.array([3.0]), LAMBDA):
         stated = np.mean(lam**-mean_power) ** (1 / mean_power)
         where = f"The minimizer at λ = {lam.tolist()}"
-        parts.append(equal(stated, quietest_rho(0, lam), where, MINIMIZER))
+        parts.append(equal(stated, quietest_rho(0, lam, stated), where, MINIMIZER))
     return all_of(parts)
 
 
@@ -199,6 +199,8 @@ def large_rho_field(pull: float = 1, turn: float = 1) -> Evidence:
     least, largest = (1 - reach) / (pull * ETA), (1 + reach) / (pull * ETA)
     cases = []
     for rho in (*around(least), 1, 10, *around(largest), 1000):
-        cases.append((not least < rho < largest, rate(seg(rho), 0, 1, "algorithm") < 0))
+        # A step is a rotation and a scaling, so the first one shows what all do.
+        moved = quadratic(seg(rho), 0, 1, start=[1, 0]).optimizer_at(np.array([ETA])).mean
+        cases.append((not least < rho < largest, np.linalg.norm(moved) > 1))
         cases.append((False, rate(seg(rho), 0, 1) < 0))
     return predicts(cases, f"η = 0.01, where SEG converges for {least:.3g} < ρ < {largest:.6g}")

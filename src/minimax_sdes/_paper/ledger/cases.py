@@ -9,15 +9,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 
 from ..._problem.experiment import Series, Setup
-from ..._problem.formula_game import FormulaGame
-from ..._problem.games import Array, BaseGame, DenseGame, DiagonalGame
+from ..._problem.games import Array, BaseGame, DenseGame, DiagonalGame, FormulaGame
 from ..._problem.noise import Additive, Minibatch, Multiplicative, Noise
 from ..._theory import coefficients
 from ..._theory.dynamics import Dynamics, Moments
 from ..._theory.sampled import sampled_step
-from ..._theory.stability import Stability
 
 UNEQUAL_A, UNEQUAL_LAMBDA = np.array([0.5, 2.0, 1.0]), np.array([2.0, 0.7, 1.3])
 ETA = 0.01
@@ -28,13 +27,13 @@ MINIMIZER = 1e-6
 
 
 def series_of(name: str, rho: float | None = None, **settings: Any) -> Series:
-    if "rho_decay" in settings:
-        settings["parameter_decay"] = settings.pop("rho_decay")
-    return Series(name, float(rho or 0), **settings)
+    if rho is not None:
+        settings["rho"] = float(rho)
+    return Series.of(name, **settings)
 
 
 def rho_of(series: Series, eta: float) -> Any:
-    return series.parameter
+    return series.values(eta)["rho"]
 
 
 def seg(rho: float, sampling: str = "same", **settings: Any) -> Series:
@@ -84,10 +83,6 @@ class Case:
     def with_substeps(self, substeps: int) -> "Case":
         return Case(replace(self.setup, substeps=substeps))
 
-    def stability(self, variable: bool = False) -> Stability:
-        origin = np.zeros(self.setup.game.dimension)
-        return Stability(self._dynamics.field, self.series, self.setup.eta, origin, variable)
-
 
 def case_on(
     game: BaseGame, noise: Noise, series: Series, start: Any = 1.0, eta: float = ETA
@@ -136,14 +131,25 @@ def normal_grid(dimension: int) -> tuple[Array, Array]:
     return nodes[index], np.prod(weights[index] / weights.sum(), axis=0)
 
 
-def rate(series: Series, a: Any, lam: Any, model: str = "sde", **settings: Any) -> float:
-    """E‖z‖² nears its floor as exp(−2·rate·t)."""
-    return quadratic(series, a, lam, **settings).stability().rate(model)
+def pair_coefficients(case: Case) -> tuple[Array, Array]:
+    """d and n for each pair, where its ‖z‖² changes at the rate −2d + ηn when it is 1.
+
+    The game and the methods treat all directions within a pair alike, so one direction serves.
+    """
+    pairs = case.setup.game.x_size
+    point = np.repeat([1.0, 0.0], pairs)
+    return -case.drift(point)[:pairs], np.diag(case.noise(point)).reshape(2, pairs).sum(axis=0)
+
+
+def rate(series: Series, a: Any, lam: Any) -> float:
+    """Of the SDE's slowest pair: under additive noise, E‖z‖² nears its floor as exp(−2·rate·t)."""
+    return float(pair_coefficients(quadratic(series, a, lam))[0].min())
 
 
 def settled_variance(series: Series, a: Any, lam: Any) -> float:
     """The SDE's limiting variance in units of ησ², as a mean over the coordinates."""
-    return quadratic(series, a, lam).stability().noise_floor("sde") / (2 * np.size(lam) * ETA)
+    damping, noise = pair_coefficients(quadratic(series, a, lam))
+    return float(np.mean(noise / (4 * damping))) if damping.min() > 0 else np.inf
 
 
 def is_convex_in_rho(a: Any, lam: Any, rhos: Array) -> bool:
@@ -151,9 +157,11 @@ def is_convex_in_rho(a: Any, lam: Any, rhos: Array) -> bool:
     return bool(np.all(np.diff([settled_variance(seg(rho), a, lam) for rho in rhos], 2) > 0))
 
 
-def quietest_rho(a: Any, lam: Any) -> float:
-    """The ρ of SEG's least noise floor, by numerical search."""
-    truth = quadratic(seg(1), a, lam).stability(variable=True)
-    stable = truth.stable_range("sde")
-    found = None if stable is None else truth.quietest(stable)
-    return np.nan if found is None else found
+def quietest_rho(a: Any, lam: Any, near: float) -> float:
+    """The ρ of SEG's least variance within a fifth of `near`. By convexity, one that lies strictly
+    inside is the least of all."""
+    bounds, options = (0.8 * near, 1.2 * near), {"xatol": near * MINIMIZER / 100}
+    found = minimize_scalar(
+        lambda rho: settled_variance(seg(rho), a, lam), bounds=bounds, options=options
+    )
+    return float(found.x)

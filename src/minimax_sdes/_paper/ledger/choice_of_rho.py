@@ -93,7 +93,8 @@ def seg_variance_explodes(edge: float = 1) -> Evidence:
 def rho_of_least_variance(weight: float = 1) -> Evidence:
     distances = np.linspace(0.05, 8, 25)
     convex = [(True, is_convex_in_rho(*game, _stable_rhos(*game, distances))) for game in GAMES]
-    found = [quietest_rho(a, lam) * (a + weight * lam) for a, lam in GAMES]
+    stated = {(a, lam): 1 / (a + weight * lam) for a, lam in GAMES}
+    found = [quietest_rho(*game, rho) / rho for game, rho in stated.items()]
     return all_of(
         [predicts(convex, f"{ON_GAMES}. Convexity"), equal(found, 1.0, "The minimizer", MINIMIZER)]
     )
@@ -120,9 +121,10 @@ def rho_of_least_trace(weight: float = 1) -> Evidence:
     pairs = zip(a, lam, strict=True)
     cases = [(pair[1] > pair[0], rate(seg(0.1), *pair) > rate(SGDA, *pair)) for pair in pairs]
     cases.append((True, is_convex_in_rho(a, lam, stable)))
+    where = f"a = {a.tolist()}, λ = {lam.tolist()}"
     return all_of(
         [
-            equal(stated, quietest_rho(a, lam), f"a = {a.tolist()}, λ = {lam.tolist()}", MINIMIZER),
+            equal(stated, quietest_rho(a, lam, stated), where, MINIMIZER),
             predicts(cases, "Speeds and convexity"),
         ]
     )

@@ -114,6 +114,11 @@ def limited(evidence: Evidence, limits: Iterable[str]) -> Limited:
     return Limited(**vars(evidence), limits=tuple(limits))
 
 
+def place_of(setup: Setup) -> str:
+    """Its game, as its name gives it: `regimes_on_game_2` is on game 2."""
+    return setup.name.rpartition("_on_")[2].replace("_", " ")
+
+
 def around(edge: float) -> tuple[float, float]:
     """Just below an edge that is not 0, and just above."""
     return edge - NEAR_EDGE * abs(edge), edge + NEAR_EDGE * abs(edge)

@@ -6,7 +6,7 @@ from ..._checks.verdicts import Evidence, all_of
 from ..._problem.experiment import Series
 from ..._problem.games import Array
 from .bilinear import HALF_NORM, LAMBDA, SIGMA, WHERE
-from .cases import ETA, INDEPENDENT_SHGD, POINT, TIMES, Case, quadratic, rate, seg
+from .cases import ETA, INDEPENDENT_SHGD, POINT, TIMES, Case, pair_coefficients, quadratic, seg
 from .claim import Misprint, around, claim, equal, predicts
 
 _RHO = 0.5
@@ -92,7 +92,10 @@ def shgd_multiplicative_mean(bias: float = 0) -> Evidence:
 
 
 def _converges(series: Series, eta: float, pairs: int = 3) -> bool:
-    return rate(series, 0, LAMBDA[:pairs], sigma=SIGMA[:pairs], eta=eta, multiplicative=True) > 0
+    """This noise grows with ‖z‖² as the pull does, so the stronger of the two wins for good."""
+    case = quadratic(series, 0, LAMBDA[:pairs], SIGMA[:pairs], multiplicative=True)
+    damping, noise = pair_coefficients(case)
+    return bool(np.all(2 * damping > eta * noise))
 
 
 @claim(

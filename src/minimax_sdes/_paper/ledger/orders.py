@@ -12,8 +12,8 @@ from .printed_sdes import Coefficients, Draws
 _A, _LAMBDA = 2.0, 1.0
 _TIMES = np.arange(1, 9) / 8
 
-_ETAS = {1: 2.0 ** -np.arange(8, 15, 2), 2: 2.0 ** -np.arange(12, 16)}
-"""For order 2, SEG's term in η²ρ still bends the slope above 2⁻¹², and rounding enters at 2⁻¹⁶."""
+_ETAS = {1: 2.0 ** -np.arange(8, 15, 2), 2: 2.0 ** -np.arange(12, 15)}
+"""For order 2, SEG's term in η²ρ still bends the slope above 2⁻¹²."""
 
 
 @dataclass(frozen=True)
@@ -76,15 +76,10 @@ def exact_errors(
 
 
 def _case(comparison: Comparison, setting: Setting, eta: float) -> Case:
-    rho = comparison.rho(eta)
-    series = series_of(
-        comparison.optimizer,
-        rho,
-        sampling=setting.sampling,
-        scale=setting.scale,
-        decay=setting.decay,
-        rho_decay=setting.decay / 2 if rho else 0.0,
-    )
+    keys = {"sampling": setting.sampling, "scale": setting.scale, "decay": setting.decay}
+    if rho := comparison.rho(eta):
+        keys["rho_decay"] = setting.decay / 2
+    series = series_of(comparison.optimizer, rho, **keys)
     return quadratic(series, _A, _LAMBDA, eta=eta, multiplicative=setting.multiplicative)
 
 

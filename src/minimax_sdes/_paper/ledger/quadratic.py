@@ -32,7 +32,7 @@ def _solution(
 ) -> Evidence:
     """The stated mean and covariance in six dimensions, against the game solved as one matrix."""
     game = dense_game(np.diag(a), np.diag(UNEQUAL_LAMBDA), -np.diag(a))
-    truth = case_on(game, Additive(np.diag(np.tile(_SIGMA, 2))), series, _START).sde_at()
+    truth = case_on(game, Additive(np.diag(np.tile(_SIGMA**2, 2))), series, _START).sde_at()
     t, (x, y) = TIMES[:, None], np.split(_START, 2)
     kept, cos, sin = np.exp(-decay * t), np.cos(turns[0] * t), np.sin(turns[1] * t)
     mean = np.hstack([kept * (cos * x - sin * y), kept * (sin * x + cos * y)])

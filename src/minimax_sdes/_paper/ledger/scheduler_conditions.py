@@ -8,11 +8,9 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 
-import numpy as np
-
 from ..._checks.verdicts import Evidence, all_of
 from ..._problem.experiment import Series
-from .cases import ETA, SHGD, quadratic, seg
+from .cases import ETA, SHGD, pair_coefficients, quadratic, seg
 from .claim import Misprint, claim, predicts
 
 Stair = tuple[float, float, float]
@@ -28,8 +26,8 @@ _SPIKES = 10_000
 
 def _coefficients(series: Series) -> tuple[float, float]:
     """d and n, where E‖z‖² changes at the rate −2·ηₜ·d·E‖z‖² + η·ηₜ²·n."""
-    case, point = quadratic(series, 0, 1), np.array([1.0, 0.0])
-    return float(-case.drift(point) @ point), float(np.trace(case.noise(point)))
+    damping, noise = pair_coefficients(quadratic(series, 0, 1))
+    return damping.item(), noise.item()
 
 
 @cache
