@@ -1,64 +1,243 @@
-"""Finding the equilibrium z* that distances are measured from."""
+"""Find z*, where F(z*) = 0; under constraints, where a projected step along −F goes nowhere.
 
-import itertools
+The search knows the start and not the origin, so moving the game and its start moves the result.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from .._problem.constraints import Constraints
 from .._problem.games import Array, BaseGame
-from .._problem.noise import NoNoise
-from .affine import AffineField
+from .newton import EPSILON, Budget, Equation, newton, rank, row_sizes
+
+_WORK = 4e9
+"""Rough nanoseconds that one search may take."""
+
+_MOST_ITERATIONS, _FEWEST_ITERATIONS = 600, 4
+_ITERATIONS_ON_ALL_ROWS = 30
+"""If the work allows fewer than these, a finite sum is searched on `_SAMPLED_ROWS` of its rows."""
+
+_SAMPLED_ROWS = 2000
+_MAX_AFFINE_DIMENSION = 4096
+"""Up to here an affine field, which takes one inverse, is solved whatever that costs."""
+
+_SCATTERED_GUESSES = 12
+_PULLS = 4.0 ** -np.arange(14)
+_SLIDES = 30
+
+_ACCURACY = 1e-9
+"""A root is this near, relative to its distance from the start, or as near as floats can be."""
+
+_SETTLED = 1e-6
+"""The same for Newton's next step, in which an ill-conditioned Jacobian magnifies rounding."""
+
+_ROUNDINGS = 16
+"""Errors of one last digit that a field's value may gather."""
+
+_NEAR, _NEARER, _AROUND = 1e-5, 1e-5 / 16, 1e-3
+"""Distances at which the field is probed for jumps (the first two) and for flatness."""
+
+_FELT = 1e-12
+"""A direction counts towards the rank above this. It exceeds what Newton's method still follows."""
 
 
 @np.errstate(all="ignore")
-def find_equilibrium(game: BaseGame, start: Array, constraints: Constraints | None) -> Array | None:
+def find_equilibrium(
+    game: BaseGame, start: Array, constraints: Constraints | None = None
+) -> Array | None:
+    """The nearest to the start of the equilibria that a bounded search finds, or None."""
     try:
-        found = _root(game, start)
-    except np.linalg.LinAlgError:
+        if game.is_affine and constraints is None:
+            return _of_affine_field(game, start)
+        return _searched(game, start, constraints)
+    except Exception:  # A user's function may raise anything, at points that no path would visit.
         return None
-    if found is None or constraints is None:
-        return found
-    return found if np.array_equal(constraints.project(found), found) else None
 
 
-def _root(game: BaseGame, start: Array) -> Array | None:
-    if game.is_affine:
-        # Where there are many, the one nearest the start.
-        field = AffineField.at(game, NoNoise(0 * start), start)
-        move = np.linalg.pinv(field.tangent[..., :-1]) @ (field.tangent @ field.located(start))
-        found = start - field.whole_vector(move[..., 0])
-        if (
-            not game.field(0 * start[:, None]).any()
-            and np.abs(found).max() < 1e-9 * np.abs(start).max()
-        ):
-            found = np.zeros_like(start)
-        return found if _is_root(game, found, start) else None
-    from scipy import optimize
-
-    # Newton's method can wander off where the field fades, so it restarts nearer the origin.
-    for share, method in itertools.product((1, 1 / 2, 1 / 8), ("hybr", "lm")):
-        found = optimize.root(
-            lambda z: game.field(z[:, None])[:, 0],
-            share * start,
-            jac=lambda z: game.tangent(z)[:, :-1],
-            method=method,
-            tol=1e-13,
-        ).x
-        if _is_root(game, found, start) and _is_settled(game, found):
-            return np.where(np.abs(found) < 1e-13 * np.abs(start).max(), 0.0, found)
-    return None
+def is_equilibrium(game: BaseGame, point: Array, constraints: Constraints | None = None) -> bool:
+    """Whether a point solves the equation to rounding. It costs one Jacobian."""
+    return _is_root(Equation(game, game, constraints, point), point)
 
 
-def _is_root(game: BaseGame, point: Array, start: Array) -> bool:
-    sizes = np.abs(game.field(np.column_stack([point, start, point + 1]))).max(axis=0)
-    return bool(sizes[0] <= 1e-8 * np.nanmax(sizes))
+def _of_affine_field(game: BaseGame, start: Array) -> Array | None:
+    if game.pairs is not None:
+        return _of_pairs(game, game.pairs[..., :-1], start)
+    if game.dimension > _MAX_AFFINE_DIMENSION:
+        return None
+    equation = Equation(game, game, None, start)
+    point = _tidied(equation, newton(equation, start, Budget(_FEWEST_ITERATIONS)))
+    return point if _is_root(equation, point) else None
 
 
-def _is_settled(game: BaseGame, point: Array) -> bool:
+def _of_pairs(game: BaseGame, jacobians: Array, start: Array) -> Array | None:
+    """Each pair (xᵢ, yᵢ) is solved apart, as the whole Jacobian may not fit in memory."""
+
+    def paired(vector: Array) -> Array:
+        return vector.reshape(2, -1).T[..., None]
+
+    rows = row_sizes(jacobians)
+    inverses = np.linalg.pinv(jacobians / rows) / rows.mT
+    point = start
+    for _ in range(_FEWEST_ITERATIONS):
+        point = point - (inverses @ paired(game.field(point[:, None]))).T.ravel()
+    point = _tidied(Equation(game, game, None, start), point)
+    allowed = np.abs(jacobians) @ paired(_uncertainty(point, start, _ACCURACY))
+    return point if np.all(np.abs(paired(game.field(point[:, None]))) <= allowed) else None
+
+
+def _searched(game: BaseGame, start: Array, constraints: Constraints | None) -> Array | None:
+    sample = game
+    if not game.is_affine and _affordable_iterations(game) < _ITERATIONS_ON_ALL_ROWS:
+        sample = game.thinned(_SAMPLED_ROWS)
+    budget = Budget(_affordable_iterations(sample))
+    if budget.iterations < _FEWEST_ITERATIONS:
+        return None
+    point = _nearest_root(Equation(sample, sample, constraints, start), budget)
+    if point is None or sample is game:
+        return point
+    return _root_from(Equation(game, sample, constraints, start), point, Budget(_MOST_ITERATIONS))
+
+
+def _affordable_iterations(game: BaseGame) -> int:
+    """An iteration takes a Jacobian, a line search and an inverse. NumPy is slower than kernels."""
+    size, slowdown, line_search, inversion = game.dimension, 4, 16, 0.1
+    fields = line_search + (0 if game.is_affine else size)
+    cost = slowdown * game.field_cost * fields + inversion * size**3
+    return int(min(_WORK / cost, _MOST_ITERATIONS))
+
+
+def _nearest_root(equation: Equation, budget: Budget) -> Array | None:
+    start = equation.anchor
+    nearest, distance = None, np.inf
+
+    def guesses() -> Iterator[Array]:
+        yield start
+        yield _released(equation, budget)
+        for index, direction in enumerate(_directions(len(start), _SCATTERED_GUESSES).T):
+            # Only a root within the distance of the best so far is of any use.
+            reach = 2.0 ** (index / 2 - 1) if nearest is None else distance * (1 + index % 3) / 3
+            yield equation.feasible(start + reach * direction)
+
+    for guess in guesses():
+        root = _root_from(equation, guess, budget)
+        if root is not None and _is_nearer(root, start, distance):
+            nearest = _slid_towards_start(equation, root, budget)
+            distance = float(np.linalg.norm(nearest - start))
+        if budget.iterations <= 0 or distance == 0:
+            break
+    return nearest
+
+
+def _is_nearer(point: Array, start: Array, distance: float) -> bool:
+    """Beyond doubt, so that rounding does not choose between two roots that are equally far."""
+    doubt = np.linalg.norm(_uncertainty(point, start, _ACCURACY))
+    return bool(np.linalg.norm(point - start) + doubt < distance)
+
+
+def _released(equation: Equation, budget: Budget) -> Array:
+    """Tie the point to the start by a spring, and follow it while the spring is weakened.
+
+    This is Tikhonov's path. In a monotone game it ends at the equilibrium nearest the start.
+    """
+    point = equation.anchor
+    for pull in equation.steepness * _PULLS:
+        point = newton(replace(equation, pull=pull), point, budget)
+    return point
+
+
+def _slid_towards_start(equation: Equation, root: Array, budget: Budget) -> Array:
+    """Where equilibria form a curve or a surface, move along it while that gains."""
+    start, share = equation.anchor, 1.0
+    for _ in range(_SLIDES):
+        if budget.iterations <= 0:
+            break
+        way = start - root
+        along = way - equation.inverse(root) @ (equation.derivative(root) @ way)
+        if not np.any(np.abs(along) > _uncertainty(root, start, _ACCURACY)):
+            break
+        slid = _root_from(equation, root + share * along, budget)
+        if slid is not None and np.linalg.norm(slid - start) < np.linalg.norm(way):
+            root = slid
+        else:
+            share /= 2
+    return root
+
+
+def _root_from(equation: Equation, guess: Array, budget: Budget) -> Array | None:
+    point = equation.feasible(_tidied(equation, newton(equation, guess, budget)))
+    if not _is_root(equation, point):
+        return None
+    if equation.game.is_affine:
+        return point
+    is_true = _is_settled(equation, point) and _is_continuous(equation, point)
+    return point if is_true and not _is_flat(equation, point) else None
+
+
+def _tidied(equation: Equation, point: Array) -> Array:
+    """Write 0 for what is only the rounding of the way from the start."""
+    rounding = _ROUNDINGS * EPSILON * np.abs(point - equation.anchor).max()
+    return np.where(np.abs(point) <= rounding, 0.0, point)
+
+
+def _uncertainty(point: Array, start: Array, share: float) -> Array:
+    """By coordinate: a share of the way from the start (or of 1), and the spacing of floats."""
+    return share * max(np.abs(point - start).max(), 1.0) + _ROUNDINGS * EPSILON * np.abs(point)
+
+
+def _is_root(equation: Equation, point: Array) -> bool:
+    """Whether each equation's residual is what a tiny move of the point would cause."""
+    residual = equation.residual(point[:, None])[:, 0]
+    allowed = np.abs(equation.derivative(point)) @ _uncertainty(point, equation.anchor, _ACCURACY)
+    return bool(np.isfinite(point).all() and np.all(np.abs(residual) <= allowed))
+
+
+def _is_settled(equation: Equation, point: Array) -> bool:
     """A field that only fades away, like exp(−x), is small, yet leaves Newton's next step long."""
-    jacobian, field = game.tangent(point)[:, :-1], game.field(point[:, None])
-    if not np.isfinite(jacobian).all():
-        return False
-    rows = np.abs(jacobian).max(axis=1, keepdims=True) + 1e-300
-    step = np.linalg.pinv(jacobian / rows) @ (field / rows)
-    return bool(np.abs(step).max() <= 1e-4 * (1 + np.abs(point).max()))
+    step = equation.inverse(point) @ equation.residual(point[:, None])[:, 0]
+    return bool(np.abs(step).max() <= _uncertainty(point, equation.anchor, _SETTLED).max())
+
+
+def _is_continuous(equation: Equation, point: Array) -> bool:
+    """At a kink of f, as in |x|, the field is 0 by convention, and jumps on either side."""
+    here = equation.sample.field(point[:, None])
+    near, nearer = (
+        np.abs(equation.sample.field(_around(equation, point, distance)) - here).max()
+        for distance in (_NEAR, _NEARER)
+    )
+    return bool(nearer <= near / 2)
+
+
+def _is_flat(equation: Equation, point: Array) -> bool:
+    """Whether the field has died out beside the point, in a direction that it felt at the start.
+
+    An analytic field's Jacobian has one rank almost everywhere, also beside a line of equilibria.
+    A lower rank means a flat region, or a fading field that has been rounded to 0.
+    """
+
+    def ranks_around(centre: Array) -> Iterator[int]:
+        return (_rank(equation, probe) for probe in _around(equation, centre, _AROUND).T)
+
+    if not equation.sample.field(_around(equation, point, _AROUND)).any():
+        return True
+    least = min(ranks_around(point))
+    return least < len(point) and least < max(ranks_around(equation.anchor))
+
+
+def _rank(equation: Equation, point: Array) -> int:
+    jacobian = np.nan_to_num(equation.field_jacobian(point))
+    return rank(jacobian, _FELT)
+
+
+def _around(equation: Equation, point: Array, distance: float) -> Array:
+    """Feasible points on opposite sides. Far out, where floats are sparse, they spread to suit."""
+    spread = max(1.0, _ROUNDINGS * float(np.spacing(np.abs(point).max())) / _NEARER)
+    offsets = distance * spread * _directions(len(point), 1)
+    return equation.feasible(point[:, None] + np.column_stack([offsets, -offsets]))
+
+
+def _directions(dimension: int, count: int) -> Array:
+    """Unit columns in general position, the same at every call."""
+    directions = np.random.default_rng(0).standard_normal((count, dimension)).T
+    return directions / np.linalg.norm(directions, axis=0)
