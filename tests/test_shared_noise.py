@@ -33,19 +33,27 @@ def test_on_a_constant_field_all_models_take_the_same_path(substeps):
     np.testing.assert_allclose(paths[1:], np.broadcast_to(paths[0], paths[1:].shape), atol=1e-12)
 
 
-@pytest.mark.parametrize("noise", [{"additive": 1}, {"multiplicative": 1}])
+@pytest.mark.parametrize(
+    ("noise", "rho", "sharp"),
+    [
+        ({"additive": 1}, 0.2, ["mean", "sq_norm"]),
+        # This noise only turns z, so ‖z‖² feels nothing but its square.
+        ({"multiplicative": 1}, 0, ["mean"]),
+        # SEG's G now holds a product of two draws, which no Brownian path carries.
+        ({"multiplicative": 1}, 0.2, []),
+    ],
+)
 @pytest.mark.parametrize("sampling", ["same", "independent"])
-def test_paired_gaps_are_sharp_and_meet_the_exact_ones(noise, sampling):
-    methods = [{"name": "seg", "rho": 0.2, "sampling": sampling}]
+def test_paired_gaps_meet_the_exact_ones_and_are_sharper(noise, rho, sharp, sampling):
+    methods = [{"name": "seg", "rho": rho, "sampling": sampling}]
     settings = {"noise": noise, "eta": 0.01, "steps": 100, "paths": 4096, "models": MODELS}
     last = build(quadratic(0.5, 1), methods, **settings).simulate().isel(series=0, step=-1)
     for name in ("sq_norm", "mean"):
         exact, own_errors = last[f"exact_{name}"].values, last[f"{name}_se"].values
         gap, error = (last[f"{name}_gap{suffix}"].values[1:] for suffix in ("", "_se"))
         assert np.all(abs(gap - (exact[1:] - exact[0])) < Z * error)
-        # Multiplicative noise only turns z, so ‖z‖² feels its square, which no path shares.
-        gain = 1 if (name, *noise) == ("sq_norm", "multiplicative") else 3
-        assert np.all(gain * error < np.hypot(own_errors[1:], own_errors[0]))
+        if name in sharp:
+            assert np.all(3 * error < np.hypot(own_errors[1:], own_errors[0]))
     assert last["coupled"].all()
 
 
