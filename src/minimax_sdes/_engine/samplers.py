@@ -38,12 +38,17 @@ def _bridge(
             step += 1
         # Given the sum of n standard normals, one has 1/n of it as its mean, and variance 1 − 1/n.
         share, spread = 1.0 / to_go, np.sqrt(1.0 - 1.0 / to_go)
+        drawn = out[row]
+        if to_go == 1:
+            for j in range(len(left)):
+                drawn[j] = left[j]
+            continue
+        # Drawing in a loop of its own lets the arithmetic be vectorised.
         for j in range(len(left)):
-            drawn = share * left[j]
-            if to_go > 1:
-                drawn += spread * generator.standard_normal()
-            out[row, j] = drawn
-            left[j] -= drawn
+            drawn[j] = generator.standard_normal()
+        for j in range(len(left)):
+            drawn[j] = share * left[j] + spread * drawn[j]
+            left[j] -= drawn[j]
 
 
 def _rotation(
@@ -52,7 +57,9 @@ def _rotation(
     """Two independent standard normals with cosine·plus + sine·minus = path."""
     for row in range(len(path)):
         for j in range(path.shape[1]):
-            other = generator.standard_normal()
+            minus[row, j] = generator.standard_normal()
+        for j in range(path.shape[1]):
+            other = minus[row, j]
             plus[row, j] = cosine * path[row, j] + sine * other
             minus[row, j] = sine * path[row, j] - cosine * other
 

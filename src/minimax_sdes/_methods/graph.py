@@ -95,6 +95,15 @@ def apply(operation: str, *operands: Node | float) -> Node:
         return first * (ONE / last)  # One division for all the paths.
     if operation == "project" and first.operation == "project":
         return first
+    # Factors that all the paths share are joined, so that each path pays for one product.
+    if operation == "*" and first.by_path and not last.by_path:
+        return last * first
+    if last.by_path and last.operation == "*" and not last.arguments[0].by_path:
+        factor, vector = last.arguments
+        if operation == "negative":
+            return -factor * vector
+        if operation == "*" and not first.by_path:
+            return (first * factor) * vector
     return _operation(operation, arguments)
 
 
