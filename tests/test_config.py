@@ -55,10 +55,25 @@ def test_every_way_of_saving_reads_the_same(tmp_path, raw):
         1000,
     )
     assert experiment.noise.root.tolist() == [1e-3, 1e-3]
-    assert [(s.parameter, s.sampling) for s in experiment.series] == [
+    assert [(s.parameters.get("rho"), s.sampling) for s in experiment.series] == [
         *((0.1, "same"), (0.1, "independent"), (1 / 3, "same"), (1 / 3, "independent")),
-        (0, "same"),
+        (None, "same"),
     ]
+
+
+def test_a_number_anywhere_may_be_an_expression(tmp_path):
+    def loaded(half, two):
+        study = small_study(
+            game={"formula": "a*x*y", "parameters": {"a": half}},
+            noise={"additive": [half, two]},
+            constraints={"ball": two},
+            methods=[{"name": "seg", "rho": [half], "scale": two, "decay": half}],
+            **dict.fromkeys(("start", "solution", "eta"), half),
+            **dict.fromkeys(("steps", "paths", "substeps", "records"), two),
+        )
+        return encode(load_study(write_study(tmp_path, study)).experiments["mine"], {})
+
+    assert loaded("0.25*2", "sqrt(4)") == loaded(0.5, 2)
 
 
 def refusal(path, capsys):
@@ -118,6 +133,9 @@ SEG = {"name": "seg", "rho": 0.1}
         ({"noise": {"additive": -1}}, ["noise.additive", "0 or more"]),
         ({"noise": {"covariance": [[1, 2], [2, 1]]}}, ["noise.covariance", "semidefinite"]),
         ({"game": {"formula": "x^3*y"}, "noise": {"multiplicative": 1}}, ["diagonal quadratic"]),
+        ({"methods": ["ogda"]}, ["did you mean 'optimistic'"]),
+        ({"methods": ["adamw"]}, ["use one of: ", "adam"]),
+        ({"eta": "2*ate"}, ["eta", "unknown name 'ate'"]),
         ({"models": ["sed"]}, ["models[0]", "did you mean 'sde'"]),
     ],
 )
@@ -195,10 +213,10 @@ def test_a_frozen_experiment_thaws_as_it_was(tmp_path):
 
 
 @pytest.mark.parametrize(("steps", "rhos"), [(100, 2), (100_000, 2), (1_000_000, 20)])
-def test_shards_cover_each_run_and_path_once(tmp_path, steps, rhos):
+def test_shards_cover_each_series_and_path_once(tmp_path, steps, rhos):
     study = small_study(steps=steps, paths=10_000, methods=[SEG | {"rho": list(range(rhos))}])
     work = Frozen(load_study(write_study(tmp_path, study))).write(tmp_path).work["mine"]
-    covered = np.zeros((2 * rhos, 10_000))
+    covered = np.zeros((rhos, 10_000))
     for shard in work.shards():
         covered[shard.runs.start : shard.runs.stop, shard.paths.start : shard.paths.stop] += 1
         assert work.seconds(shard) <= 20 or (len(shard.runs) == 1 and len(shard.paths) <= 256)
