@@ -1,13 +1,15 @@
-"""Write every verdict. This job succeeds whatever they are; the gate judges them."""
+"""Write every verdict and finding. This job succeeds whatever they are; the gate judges them."""
 
 from minimax_sdes._files import write_json
 from minimax_sdes._pipeline.jobs import run_job
-from minimax_sdes._pipeline.judge import verdicts_of
+from minimax_sdes._pipeline.judge import judge_study
 from minimax_sdes._pipeline.plan import Plan
 
 
 def main(plan: Plan) -> None:
-    write_json(plan.root / "check" / "claims.json", verdicts_of(plan))
+    judged = judge_study(plan)
+    for name, part in (("fits", "fits"), ("behaviour", "behaviour"), ("claims", "verdicts")):
+        write_json(plan.root / "check" / f"{name}.json", judged[part])
 
 
 if __name__ == "__main__":

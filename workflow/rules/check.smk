@@ -19,9 +19,12 @@ rule ledger:
 rule verdicts:
     input:
         moments_of(PLAN.work),
+        [PLAN.analysis_path(name) for name in PLAN.own_experiments],
         rules.ledger.output if PLAN.is_paper else [],
     output:
         report(RESULTS / "check/claims.json", caption="../report/claims.rst", category="Verdicts"),
+        RESULTS / "check/fits.json",
+        RESULTS / "check/behaviour.json",
     log:
         RESULTS / "logs/verdicts.log",
     params:

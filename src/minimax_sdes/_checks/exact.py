@@ -5,25 +5,33 @@ from dataclasses import replace
 import numpy as np
 
 from .._problem.games import Array
+from .._problem.series import Series
 from .._theory.closed_forms import ClosedForm, closed_form
 from .._theory.dynamics import Dynamics, Moments
+from .exact_order import LEVELS, ORDER_MARGIN, compared_steps, fastest_rate
 from .verdicts import ROUNDING, Evidence, relative_error
 
+__all__ = ["ORDER_MARGIN", "fastest_rate"]
+
 ORDERS = {"sde": 1, "sde2": 2}
-ORDER_MARGIN = 0.1
-"""At η·rate ≤ 2⁻⁷ the gap's next term moves a fitted order by about 0.01, as a rule."""
+
+_SOLVED_TIME_CONSTANTS = 200
+"""An ODE solver's work grows with rate × time, so it follows only so many."""
+
+_COMPARABLE = (1e-80, 1e200)
+"""Outside these sizes, the squares and products behind a moment underflow or overflow."""
+
+_STEP_ROUNDING = 16 * np.finfo(float).eps
+"""Repeated squaring loses this much for each step that it spans."""
+
+_VISIBLE_VARIANCE = 1e-6
+"""Below this share of E‖z‖², taking ‖E z‖² away leaves too few digits of a variance."""
 
 
-def fastest_rate(dynamics: Dynamics) -> float:
-    """A bound on how fast anything in the series changes: drift, noise or schedulers."""
-    series, velocity = dynamics.series, dynamics.of_sde
-    rates = [np.linalg.matrix_norm(velocity.drift(0.0)[..., :-1], ord=2).max()]
-    if series.parameter_decay:
-        without = np.linalg.matrix_norm(velocity.law.mean(0.0)[..., :-1], ord=2)
-        rates.append(np.max(series.scale) * without.max())
-    spread = np.diag([*np.ones(dynamics.field.size), 0.0]) + 0 * velocity.drift(0.0)
-    rates.append(np.sqrt(np.abs(velocity.covariance(0.0, spread)).sum(axis=-1).max()))
-    return float(max(*rates, series.decay + series.parameter_decay)) or 1.0
+def promises_order(series: Series) -> bool:
+    """Whether theory promises the `ORDERS`. For other series the order is only a finding."""
+    # A parameter that moves with η, such as 1/η, can take a method outside the theorems.
+    return series.is_plain and series.values(1.0) == series.values(0.5)
 
 
 @np.errstate(all="ignore")
@@ -35,8 +43,7 @@ def closed_form_against_equations(dynamics: Dynamics) -> Evidence | None:
     steps = np.unique(np.geomspace(1, experiment.steps, 12).round().astype(np.int64))
     solver = "a matrix exponential"
     if dynamics.series.is_scheduled:
-        # An ODE solver's work grows with rate × time, so it follows the first 200 time constants.
-        steps = np.unique(np.minimum(steps, 200 / rate / experiment.eta))
+        steps = np.unique(np.minimum(steps, _SOLVED_TIME_CONSTANTS / rate / experiment.eta))
         solver = "an ODE solver"
     paper = closed_form(experiment, dynamics.series, steps * experiment.eta)
     if paper is None:
@@ -46,11 +53,9 @@ def closed_form_against_equations(dynamics: Dynamics) -> Evidence | None:
     for name in ["mean", "sq_norm"] + ["variance"] * experiment.is_additive:
         for printed, reference in zip(getattr(paper, name), getattr(solved, name), strict=True):
             sizes = np.abs([printed, reference]).reshape(2, -1).max(axis=1)
-            underflows, overflows = np.all(sizes < 1e-80), not np.any(sizes < 1e200)
-            if not (underflows or overflows):
+            if not np.all(sizes < _COMPARABLE[0]) and np.any(sizes < _COMPARABLE[1]):
                 errors.append(relative_error(printed, reference))
-    # Repeated squaring loses a rounding error for each step that it spans.
-    threshold = max(ROUNDING, 16 * np.finfo(float).eps * steps[-1])
+    threshold = max(ROUNDING, _STEP_ROUNDING * steps[-1])
     detail = f"The largest relative difference from {solver} is {np.max(errors):.1e}."
     return Evidence(float(np.max(errors)), threshold, detail)
 
@@ -63,7 +68,7 @@ def gap(optimizer: Moments, model: Moments | ClosedForm, origin: Array) -> float
         errors.append(relative_error(model.covariance, optimizer.covariance))
     elif not np.isnan(model.variance).all():
         errors.append(relative_error(model.variance, optimizer.variance))
-    elif total.max() > 1e-6 * optimizer.sq_norm.max():
+    elif total.max() > _VISIBLE_VARIANCE * optimizer.sq_norm.max():
         # A closed form with no variance still implies their sum, unless rounding hides it.
         errors.append(relative_error(model.sq_norm - np.sum(model.mean**2, axis=1), total))
     return float(np.max(errors))
@@ -74,8 +79,7 @@ def fitted_order(etas: Array, gaps: Array) -> float:
 
 
 def _gap_at(dynamics: Dynamics, model: str, eta: float, level: int) -> float:
-    """Over two time constants, each of 2^level steps."""
-    steps, paper = np.array([1, 2, 4, 8]) * 2 ** (level - 2), None
+    steps, paper = compared_steps(level), None
     if model == "sde":
         paper = closed_form(replace(dynamics.experiment, eta=eta), dynamics.series, steps * eta)
     optimizer = dynamics.discrete("algorithm", steps, eta)
@@ -89,7 +93,7 @@ def optimizer_against_sde(dynamics: Dynamics, model: str) -> Evidence:
     goes on. A true error would only show more clearly.
     """
     rate = fastest_rate(dynamics)
-    for levels in ((7, 8, 9), (10, 11, 12), (13, 14, 15)):
+    for levels in LEVELS:
         etas = 0.5 ** np.array(levels) / rate
         gaps = np.array(
             [_gap_at(dynamics, model, *pair) for pair in zip(etas, levels, strict=True)]

@@ -1,117 +1,182 @@
-"""How far a simulated SDE is from its optimizer. This is a finding, and never a failure."""
+"""How far each SDE is from its optimizer. This is a finding, and never a failure."""
 
 import math
-from dataclasses import dataclass
-from statistics import NormalDist
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from .._problem.games import Array
+from .._files import FORMAT_VERSION
+from .._problem.experiment import Setup
 from .._results.netcdf import Contents
+from .._theory.dynamics import Dynamics
+from .._theory.reach import has_exact_moments
+from . import integrator
+from .closeness import Fit, closeness, infinitely_far
+from .estimates import FINDING_ALPHA, Estimate, Run, quantile, run_values
+from .exact_order import exact_orders
+from .gaps import Comparison, Gap, paired_comparison, pairs_of, quantities_of, run_behind
+from .integrator import IntegratorError
+from .order import Order, order_from, order_of
+from .terms import POOR_FIT
 
-POOR_FIT = 0.1
-"""A fit is poor once the SDE is surely off by this share."""
-
-Run = tuple[int, str]
-
-
-@dataclass(frozen=True)
-class Estimate:
-    value: float
-    low: float
-    high: float
-
-
-_INFINITE = Estimate(math.inf, math.inf, math.inf)
+__all__ = ["POOR_FIT", "Estimate", "Fit", "Run", "fit_of", "fits_of", "quantile", "run_values"]
 
 
-@dataclass(frozen=True)
-class Fit:
-    """Over the steps before the optimizer's first path diverges. Intervals hold at all at once."""
-
-    sq_norm: Estimate  # The largest gap in E‖z‖², over its peak.
-    mean: Estimate  # The largest gap in a coordinate's mean, over the root of that peak.
-    ratio: Estimate  # The SDE's E‖z‖² over the optimizer's, where it is furthest from 1.
-    time: float  # Where that is.
-
-    @property
-    def distance(self) -> Estimate:
-        pairs = zip(vars(self.sq_norm).values(), vars(self.mean).values(), strict=True)
-        return Estimate(*map(max, pairs))
-
-    @property
-    def is_poor(self) -> bool:
-        off = self.ratio.low > 1 + POOR_FIT or self.ratio.high < 1 / (1 + POOR_FIT)
-        return off or self.distance.low > POOR_FIT
+def fit_of(
+    moments: Contents,
+    series: int,
+    model: str,
+    alpha: float = FINDING_ALPHA,
+    until: float = math.inf,
+) -> Fit:
+    """From the simulations alone, up to the time `until`."""
+    kept = moments["time"] <= until
+    runs = ((series, "algorithm"), run_behind(moments, series, model))
+    optimizer, sde = (run_values(moments, "diverged", run)[kept] > 0 for run in runs)
+    comparison = paired_comparison(moments, series, model).at(kept)
+    if optimizer.any() != sde.any():
+        return infinitely_far(float(comparison.times[np.argmax(optimizer | sde)]))
+    return closeness(comparison, alpha)
 
 
-def run_values(moments: Contents, name: str, run: Run) -> Array:
-    return moments[name][run[0], moments["model"].tolist().index(run[1])]
+def fits_of(setup: Setup, moments: Contents) -> list[dict[str, Any]]:
+    """One experiment's items of fits.json. docs/findings.md describes their keys."""
+    return [_item(setup, moments, series, model) for series, model in pairs_of(moments)]
 
 
-def quantile(alpha: float, count: int = 1) -> float:
-    """Standard errors that `count` normal estimates all stay within, but for a chance `alpha`."""
-    return -NormalDist().inv_cdf(alpha / (2 * count))
+def _item(setup: Setup, moments: Contents, series: int, model: str) -> dict[str, Any]:
+    runs = ((series, "algorithm"), run_behind(moments, series, model))
+    is_exact = all(has_exact_moments(setup, setup.series[index], one) for index, one in runs)
+    # Solving a scheduled SDE over a long run would take longer than simulating it.
+    is_solved = is_exact and not any(setup.series[index].is_scheduled for index, _ in runs)
+    if is_solved:
+        fit, error = _solved_fit(setup, moments, *runs)
+    else:
+        fit, error = _simulated_fit(setup, moments, series, model, is_exact)
+    item = {
+        "experiment": setup.name,
+        "series": series,
+        "label": setup.series[series].label,
+        "model": model,
+        "fit": fit.verdict,
+        "basis": "exact" if is_exact else _sampled_basis(setup, moments, runs[1]),
+        **_measures(moments, fit),
+        **_circumstances(setup, moments, *runs),
+        "integrator_error": error and error.share,
+        "integrator_is_at_fault": bool(error and error.is_large),
+        "substeps_needed": error and error.substeps_needed(setup.substeps),
+    }
+    if setup.halvings:
+        solved = is_solved and _solved_order(setup, moments, *runs)
+        item |= _order_keys(solved or order_of(moments, series, model))
+    if is_exact and model in setup.series[series].models:
+        for name, order in exact_orders(Dynamics(setup, setup.series[series]), model).items():
+            item |= {f"{name}_order": order.value, f"{name}_order_status": order.status}
+    return item | {"format_version": FORMAT_VERSION}
 
 
-def difference(moments: Contents, name: str, optimizer: Run, sde: Run) -> tuple[Array, Array]:
-    """The SDE's value less the optimizer's, and its standard error."""
-    errors = (run_values(moments, f"{name}_se", run) for run in (optimizer, sde))
-    return run_values(moments, name, sde) - run_values(moments, name, optimizer), np.hypot(*errors)
+def _solved(setup: Setup, run: Run) -> dict[str, Any]:
+    """The moments of an optimizer, or of an SDE itself with no integrator."""
+    dynamics = Dynamics(setup, setup.series[run[0]])
+    solve = dynamics.discrete if run[1] == "algorithm" else dynamics.continuous
+    return vars(solve(run[1], setup.recorded_steps))
 
 
-@np.errstate(all="ignore")
-def ratio_of(moments: Contents, optimizer: Run, sde: Run) -> tuple[Array, Array]:
-    """The SDE's E‖z‖² over the optimizer's, and its relative standard error."""
-    values, errors = (
-        np.array([run_values(moments, name, run) for run in (sde, optimizer)])
-        for name in ("sq_norm", "sq_norm_se")
-    )
-    return values[0] / values[1], np.hypot(*(errors / values))
+def _stored_exact(moments: Contents, run: Run) -> dict[str, Any]:
+    """The exact moments of the recursion that is simulated."""
+    names = ("mean", *quantities_of(moments))
+    return {name: run_values(moments, f"exact_{name}", run) for name in names}
 
 
-@np.errstate(all="ignore")
-def fit_of(moments: Contents, optimizer: Run, sde: Run, alpha: float = 0.05) -> Fit:
-    reference, modelled = (run_values(moments, "sq_norm", run) for run in (optimizer, sde))
-    alive = np.isfinite(reference + modelled)
-    if not alive.all() and np.isfinite(reference).all():
-        return Fit(_INFINITE, _INFINITE, _INFINITE, float(moments["time"][alive.argmin()]))
-    peak = reference[alive].max() or 1.0
-
-    def largest(name: str, scale: float) -> Estimate:
-        gap, error = (values[alive] / scale for values in difference(moments, name, optimizer, sde))
-        margin = quantile(alpha, gap.size) * error
-        size = np.abs(gap)
-        return Estimate(
-            float(size.max()), float(max((size - margin).max(), 0)), float((size + margin).max())
-        )
-
-    ratios, relative_errors = ratio_of(moments, optimizer, sde)
-    logs, margins = np.log(ratios), quantile(alpha, alive.sum()) * relative_errors
-    known = np.isfinite(logs + margins) & (moments["step"] > 0)
-    logs, margins = np.where(known, logs, 0.0), np.where(known, margins, 0.0)
-    worst = np.where(known, np.abs(logs) - margins, -np.inf).argmax()
-    if abs(logs[worst]) - margins[worst] <= math.log1p(POOR_FIT):
-        # Where no step is surely poor, the largest estimate is shown.
-        worst = np.abs(logs).argmax()
-    ratio = Estimate(*np.exp(logs[worst] + margins[worst] * np.array([0, -1, 1])).tolist())
-    return Fit(
-        largest("sq_norm", peak),
-        largest("mean", math.sqrt(peak)),
-        ratio,
-        float(moments["time"][worst]),
-    )
+def _exact_comparison(
+    moments: Contents, reference: dict[str, Any], model: dict[str, Any]
+) -> Comparison:
+    return Comparison.of(moments, lambda name: Gap.between(reference[name], model[name]))
 
 
-def pairs_to_compare(moments: Contents) -> list[tuple[Run, Run]]:
-    """Each optimizer with its own SDEs, and with SGDA's where that is run without its optimizer."""
-    models, ran = moments["model"].tolist(), moments["paths"] > 0
-    runs = [(int(index), models[model]) for index, model in zip(*np.nonzero(ran), strict=True)]
-    optimizers = [run for run in runs if run[1] == "algorithm"]
-    baselines = set(np.flatnonzero(moments["method"] == "sgda")) - {run[0] for run in optimizers}
-    return [
-        (optimizer, sde)
-        for optimizer in optimizers
-        for sde in runs
-        if sde[1] != "algorithm" and (sde[0] == optimizer[0] or sde[0] in baselines)
+def _solved_fit(
+    setup: Setup, moments: Contents, optimizer: Run, sde: Run
+) -> tuple[Fit, IntegratorError]:
+    itself = _solved(setup, sde)
+    comparison = _exact_comparison(moments, _stored_exact(moments, optimizer), itself)
+    scheme = _exact_comparison(moments, itself, _stored_exact(moments, sde))
+    return closeness(comparison, FINDING_ALPHA), integrator.exact_error(scheme)
+
+
+def _simulated_fit(
+    setup: Setup, moments: Contents, series: int, model: str, is_exact: bool
+) -> tuple[Fit, IntegratorError | None]:
+    """From the SDE as it is integrated, so the integrator's error is allowed for."""
+    optimizer, sde = (series, "algorithm"), run_behind(moments, series, model)
+    if is_exact:
+        exact = (_stored_exact(moments, run) for run in (optimizer, sde))
+        comparison = _exact_comparison(moments, *exact)
+        fit = closeness(comparison, FINDING_ALPHA)
+    else:
+        comparison = paired_comparison(moments, series, model)
+        fit = fit_of(moments, series, model)
+    if not integrator.is_worth_a_trial(setup, moments, sde[0]):
+        return fit, None
+    tried = integrator.trial(setup, *sde)
+    error = integrator.tried_error(tried)
+    if math.isfinite(fit.off.value):
+        return closeness(integrator.allowing_for(comparison, tried), FINDING_ALPHA), error
+    if error.is_large and not run_values(moments, "diverged", optimizer).any():
+        # The integrator may be all that diverged.
+        fit = replace(fit, off=Estimate(math.inf, 0.0, math.inf))
+    return fit, error
+
+
+def _solved_order(setup: Setup, moments: Contents, optimizer: Run, sde: Run) -> Order:
+    halved = [setup.halved(level) for level in range(setup.halvings + 1)]
+    levels = [
+        _exact_comparison(moments, _solved(one, optimizer), _solved(one, sde)) for one in halved
     ]
+    return order_from(moments["halving_eta"], levels, FINDING_ALPHA)
+
+
+def _sampled_basis(setup: Setup, moments: Contents, sde: Run) -> str:
+    if not setup.noise.is_random:
+        return "deterministic"
+    return "coupled" if run_values(moments, "coupled", sde) else "uncoupled"
+
+
+def _measures(moments: Contents, fit: Fit) -> dict[str, Any]:
+    squares, level = quantities_of(moments)
+    keys: dict[str, Any] = {"quantity": squares, "ratio_quantity": level}
+    measures = {"off": fit.off, "gap": fit.squares, "mean_gap": fit.mean, "ratio": fit.ratio}
+    for name, one in measures.items():
+        keys |= {name: one.value, f"{name}_interval": [one.low, one.high]}
+    return keys | {"ratio_time": fit.time, "until": fit.until}
+
+
+def _circumstances(setup: Setup, moments: Contents, optimizer: Run, sde: Run) -> dict[str, Any]:
+    """What may explain a fit."""
+    method = setup.series[sde[0]].method
+    return {
+        "proposed": bool(method.sde) and not method.built_in and sde[1] == "sde",
+        "reshuffled": not setup.noise.is_fresh("algorithm"),
+        "substeps": setup.substeps,
+        "diverged": float(run_values(moments, "diverged", sde)[-1]),
+        "optimizer_diverged": float(run_values(moments, "diverged", optimizer)[-1]),
+        "step_stiffness": float(moments["step_stiffness"][optimizer[0]]),
+        "extra_step_stiffness": float(moments["extra_step_stiffness"][optimizer[0]]),
+    }
+
+
+def _order_keys(order: Order) -> dict[str, Any]:
+    return {
+        "order": order.value,
+        "order_interval": list(order.interval) if order.fitted else None,
+        "order_status": order.status,
+        "halvings": [
+            {
+                "eta": eta,
+                "gap": gap.value,
+                "interval": [gap.low, gap.high],
+                "fitted": at in order.fitted,
+            }
+            for at, (eta, gap) in enumerate(zip(order.etas.tolist(), order.gaps, strict=True))
+        ],
+    }

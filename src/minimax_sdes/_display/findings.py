@@ -1,78 +1,228 @@
-"""What a reader should know about an experiment, short of a verdict."""
+"""An item of fits.json in words, for the report and the terminal alike."""
 
-import json
 from typing import Any
 
-import numpy as np
+from .._checks.terms import BASELINE, POOR_FIT, SETTLED
+from .wording import number, percent
 
-from .._checks.fit import fit_of, pairs_to_compare, run_values
-from .._problem.experiment import MODEL_NAMES
-from .._results.netcdf import Contents
-from .wording import number
+Item = dict[str, Any]
+
+QUANTITIES = {
+    "sq_distance": "E‖z − z*‖²",
+    "sq_displacement": "E‖z − z₀‖²",
+    "hamiltonian": "mean Hamiltonian",
+}
 
 LARGE_EXTRA_STEP = 0.5
 """From here the term in ρ² that SEG's SDE drops can be a quarter of the field."""
 
-LARGE_STEP = 0.1
-"""From here the SDE can lose 5% on the optimizer in each time constant."""
+BASES = {
+    "exact": "exact moments",
+    "coupled": "shared noise",
+    "uncoupled": "separate noise",
+    "deterministic": "one path",
+}
+
+_MODELS = {"sde": "SDE", "sde2": "Order-2 SDE"}
+_FITS = ("close", "poor", "undecided")
 
 
-def accuracy_rows(moments: Contents) -> list[dict[str, Any]]:
-    rows = []
-    for optimizer, sde in pairs_to_compare(moments):
-        owner = "" if sde[0] == optimizer[0] else f"{moments['label'][sde[0]]}'s "
-        rows.append(
-            {
-                "optimizer": str(moments["label"][optimizer[0]]),
-                "model": owner + MODEL_NAMES[sde[1]],
-                "is_own_first_order": sde == (optimizer[0], "sde"),
-                "has_second_order": "sde2" in moments["model"]
-                and bool(run_values(moments, "paths", (sde[0], "sde2"))),
-                "fit": fit_of(moments, optimizer, sde),
-                "diverged": float(run_values(moments, "diverged", sde)[-1]),
-                "optimizer_diverged": float(run_values(moments, "diverged", optimizer)[-1]),
-                "extra_step": float(moments["extra_step_stiffness"][optimizer[0]]),
-                "step": float(moments["step_stiffness"][optimizer[0]]),
-            }
+def model_name(fit: Item) -> str:
+    if fit["model"] == BASELINE:
+        return "SGDA's SDE"
+    return "Your SDE" if fit["proposed"] else _MODELS[fit["model"]]
+
+
+def count_fits(fits: list[Item]) -> dict[str, int]:
+    counts = {word: sum(fit["fit"] == word for fit in fits) for word in _FITS}
+    return {word: count for word, count in counts.items() if count}
+
+
+def size_of_gap(fit: Item) -> str:
+    """How far off the model is, in a few words."""
+    low, high = fit["off_interval"]
+    if fit["off"] is None:
+        return _divergence(fit)
+    if fit["fit"] == "close":
+        until = f" until t = {number(fit['until'])}, when both diverge" * bool(fit["diverged"])
+        return f"within {percent(high)}{until}" if high else f"no gap{until}"
+    if fit["fit"] == "undecided":
+        return f"{percent(low)} to {percent(high)} off" if high else "the run sets no limit"
+    if _ratio_is_poor(fit):
+        quantity, time = QUANTITIES[fit["ratio_quantity"]], number(fit["ratio_time"])
+        return f"its {quantity} is {number(fit['ratio'], 3)} times the optimizer's at t = {time}"
+    if fit["gap"] >= fit["mean_gap"]:
+        return f"its {QUANTITIES[fit['quantity']]} is off by {percent(fit['gap'])} of the peak"
+    return f"its mean is off by {percent(fit['mean_gap'])} of the largest distance"
+
+
+def _ratio_is_poor(fit: Item) -> bool:
+    low, high = fit["ratio_interval"]
+    if fit["ratio"] is None or low is None:
+        return False
+    return bool(low > 1 + POOR_FIT or (high is not None and high < 1 / (1 + POOR_FIT)))
+
+
+def _divergence(fit: Item) -> str:
+    if bool(fit["diverged"]) == bool(fit["optimizer_diverged"]):
+        return "the runs diverge before they can be compared"
+    owner = "its" if fit["diverged"] else "the optimizer's"
+    share = percent(fit["diverged"] or fit["optimizer_diverged"])
+    return f"{share} of {owner} paths diverge, the first by t = {number(fit['until'])}"
+
+
+def remarks(fit: Item, has_second_order: bool) -> list[str]:
+    """What explains a fit, what would mend it, and its order where that is news."""
+    found = [integrator_remark(fit), _cause(fit, has_second_order), order_remark(fit)]
+    return [remark for remark in found if remark]
+
+
+def integrator_remark(fit: Item) -> str | None:
+    if not fit["integrator_is_at_fault"]:
+        return None
+    error = fit["integrator_error"]
+    effect = "makes the simulated SDE diverge"
+    if error is not None:
+        size = f"by {percent(error)}" if error < 1 else f"by a factor of {number(1 + error, 2)}"
+        effect = f"puts the simulated SDE off {size}"
+    mend = f" to about {fit['substeps_needed']:,}" if fit["substeps_needed"] else ""
+    return (
+        f"The integrator has an error of its own, which {effect}: "
+        f"raise `substeps` from {fit['substeps']}{mend}."
+    )
+
+
+def _cause(fit: Item, has_second_order: bool) -> str | None:
+    if fit["fit"] == "close" or fit["model"] == BASELINE:
+        return None
+    if fit["reshuffled"]:
+        return (
+            "The SDE models rows that are drawn afresh at each step. Reshuffling cancels much of "
+            "that noise within each epoch, which the SDE does not know."
         )
-    return rows
+    if fit["fit"] == "undecided":
+        return _why_undecided(fit)
+    if (fit["extra_step_stiffness"] or 0) > LARGE_EXTRA_STEP and fit["basis"] != "exact":
+        size = number(fit["extra_step_stiffness"], 2)
+        return f"ρ‖∇F‖ reaches {size} along the paths, and the SDE needs it small. Try a smaller ρ."
+    if fit["proposed"] or _does_not_converge(fit):
+        return None
+    if has_second_order:
+        return "Try a smaller η."
+    return "Try a smaller η, or the order-2 SDE, with `models: [algorithm, sde, sde2]`."
 
 
-def findings(moments: Contents, rows: list[dict[str, Any]]) -> list[str]:
-    found = []
-    game = json.loads(moments.attributes["parameters"])["game"]
-    if dropped := game.get("dropped_rows"):
-        found.append(
-            f"Dropped {dropped:,} row(s) of the data, for a missing value in a used column."
-        )
-    for index, label in enumerate(moments["label"]):
-        for model, shares in zip(moments["model"], moments["diverged"][index], strict=True):
-            if shares[-1] > 0:
-                found.append(
-                    f"{label}: {100 * shares[-1]:.3g}% of the {MODEL_NAMES[model]}'s "
-                    f"paths diverged, the first by "
-                    f"t = {number(moments['time'][np.argmax(shares > 0)])}. Its moments end there."
-                )
-        for name, symbol, limit, mend in (
-            (
-                "extra_step",
-                "ρ‖∇F‖",
-                LARGE_EXTRA_STEP,
-                "SEG's SDE is first-order in it; a smaller ρ lowers it",
-            ),
-            ("step", "η‖∇Ḡ‖", LARGE_STEP, "the SDE's error grows with it; a smaller η lowers it"),
-        ):
-            if (size := moments[f"{name}_stiffness"][index]) > limit:
-                found.append(
-                    f"Warning, {label}: {symbol} is large along the paths, "
-                    f"up to {number(size, 3)}: {mend}."
-                )
-    poor = [row for row in rows if row["fit"].is_poor and row["is_own_first_order"]]
-    if poor:
-        advice = "A smaller η brings them closer."
-        if not all(row["has_second_order"] for row in poor):
-            advice = "Try the order-2 SDE, with models: [algorithm, sde, sde2], or a smaller η."
-        found.append(
-            f"The SDE is a poor fit for: {'; '.join(row['optimizer'] for row in poor)}. {advice}"
-        )
-    return found
+def _why_undecided(fit: Item) -> str | None:
+    if fit["off"] is None or fit["integrator_is_at_fault"]:
+        return None
+    if fit["basis"] == "uncoupled":
+        return "The two runs cannot share this kind of noise, so only many more `paths` can decide."
+    return (
+        "More `paths` may decide." if fit["basis"] == "coupled" else "More `substeps` may decide."
+    )
+
+
+def _is_zero(order: float | None) -> bool:
+    return order is not None and order < SETTLED
+
+
+def _settled(fit: Item, name: str) -> float | None:
+    """An order from exact moments, if it was measured."""
+    return fit[name] if fit.get(f"{name}_status") == "measured" else None
+
+
+def _does_not_converge(fit: Item) -> bool:
+    interval = fit.get("order_interval") if fit.get("order_status") == "measured" else None
+    orders = [
+        _settled(fit, "mean_order"),
+        _settled(fit, "variance_order"),
+        interval and interval[1],
+    ]
+    return any(map(_is_zero, orders))
+
+
+def order_remark(fit: Item) -> str | None:
+    """Orders from exact moments are left to the table, unless the SDE is the user's, or stalls."""
+    parts = []
+    if "mean_order" in fit and (fit["proposed"] or _does_not_converge(fit)):
+        parts.append(_exact_orders(fit))
+    if "order_status" in fit:
+        parts.append(_halved_order(fit))
+    return " ".join(filter(None, parts))
+
+
+def proposal_verdict(fit: Item) -> str:
+    """At which weak order a user's own SDE holds."""
+    if fit.get("exact_order_status") == "no_gap":
+        return "Your SDE agrees with the optimizer to rounding."
+    order = _settled(fit, "exact_order")
+    if order is None and fit.get("order_status") == "measured":
+        order = _half_integer_within(*fit["order_interval"])
+    if order is None and "order_status" in fit:
+        return "The weak order of your SDE is undecided."
+    if order is None:
+        return "The weak order of your SDE is not known yet: add `halvings: 3` to the experiment."
+    if _is_zero(order):
+        return "Your SDE does not hold: its gap does not fall with η."
+    if _is_zero(_settled(fit, "variance_order")):
+        return f"Your SDE holds at weak order {_order(order)} on this game, but its noise is wrong."
+    return f"Your SDE holds at weak order {_order(order)} on this game."
+
+
+def _half_integer_within(low: float, high: float) -> float | None:
+    """The multiple of 1/2 that the whole interval is nearest to. All below 0 counts as 0."""
+    nearest = {max(round(2 * end), 0) / 2 for end in (low, high)}
+    return nearest.pop() if len(nearest) == 1 else None
+
+
+def _order(value: float) -> str:
+    return number(round(value, 1))
+
+
+def _exact_orders(fit: Item) -> str | None:
+    clauses = []
+    for name, subject in (
+        ("mean_order", "the means"),
+        ("variance_order", "the variances, for their size,"),
+    ):
+        if (order := _settled(fit, name)) is not None:
+            course = "does not fall" if _is_zero(order) else f"falls at order {_order(order)}"
+            clauses.append(f"the gap in {subject} {course}")
+    return f"As η shrinks, {', and '.join(clauses)}." if clauses else None
+
+
+def _halved_order(fit: Item) -> str:
+    status, fitted = fit["order_status"], [one["eta"] for one in fit["halvings"] if one["fitted"]]
+    if status == "lost_in_noise":
+        return "Halving η shows no order, as the gaps are lost in noise. Try more `paths`."
+    if status == "diverged":
+        return "Halving η shows no order, as the runs diverge."
+    if status == "no_gap":
+        hint = " With one substep the integrator is the optimizer itself." * (fit["substeps"] == 1)
+        return f"Halving η shows no order, as there is no gap beyond rounding.{hint}"
+    span = f"From η = {number(fitted[0], 3)} to {number(fitted[-1], 3)}"
+    if status == "measured":
+        return f"{span}, the weak order is {order_with_interval(fit)}."
+    doubt = "the gaps are not yet a power of η"
+    if len(fitted) == 2:
+        doubt = "two gaps cannot show a power of η"
+    mend = "more `halvings`" if fit["halvings"][-1]["fitted"] else "more `paths`"
+    return f"{span}, the slope is {order_with_interval(fit)}, but {doubt}. Try {mend}."
+
+
+def order_with_interval(fit: Item) -> str:
+    value, low, high = (number(round(one, 2)) for one in (fit["order"], *fit["order_interval"]))
+    return value if low == high else f"{value} ({low} to {high})"
+
+
+def orders_in_brief(fit: Item) -> str:
+    """For a cell of a table."""
+    parts = [order_with_interval(fit)] if fit.get("order_status") == "measured" else []
+    for name, subject in (("mean_order", "means"), ("variance_order", "variances")):
+        if (order := _settled(fit, name)) is not None:
+            parts.append(f"{subject} {_order(order)}")
+    return ", ".join(parts)
+
+
+def has_orders(fits: list[Item]) -> bool:
+    return any(map(orders_in_brief, fits))

@@ -5,9 +5,11 @@ from typing import Any
 from urllib.parse import quote
 
 import jinja2
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from .wording import number, percent
+
+_TEMPLATES = Path(__file__).with_name("templates")
 
 
 def _mathml(latex: str) -> Markup:
@@ -16,13 +18,31 @@ def _mathml(latex: str) -> Markup:
     return Markup(convert(latex, display="block"))
 
 
-def render(template: str, **values: Any) -> str:
+def _with_code(text: str) -> Markup:
+    """Our sentences mark the keys of a config with backticks."""
+    parts = text.split("`")
+    if len(parts) % 2 == 0:
+        return escape(text)
+    return Markup().join(
+        Markup("<code>{}</code>").format(part) if place % 2 else part
+        for place, part in enumerate(parts)
+    )
+
+
+def render(template: str, folder: Path | None = None, **values: Any) -> str:
+    """Templates are looked for in `folder` first."""
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        loader=jinja2.FileSystemLoader([folder, _TEMPLATES] if folder else _TEMPLATES),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"math": _mathml, "number": number, "percent": percent, "url": quote}
+    environment.filters |= {
+        "math": _mathml,
+        "number": number,
+        "percent": percent,
+        "url": quote,
+        "with_code": _with_code,
+    }
     return environment.get_template(template).render(**values)

@@ -2,19 +2,16 @@
 
 import filecmp
 import shutil
-from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from .._checks.fit import POOR_FIT
-from .._checks.verdicts import FALSE_ALARM_RATE, VERDICTS
+from .._checks.terms import POOR_FIT
+from .._checks.verdicts import FALSE_ALARM_RATE
 from .._files import read_json, replacing, write_text
-from .._methods import METHODS
-from .._results import netcdf
-from .._theory.closed_forms import PAPER_METHODS
-from .findings import accuracy_rows, findings
+from . import findings
 from .pages import render
-from .wording import ADVICE_KEY, advice_lines, advice_table
+from .sections import count_verdicts, own_section, section
+from .wording import ADVICE_KEY
 
 
 def gather(results: Path, linked: list[str]) -> None:
@@ -33,65 +30,42 @@ def write_report(
     results: Path,
     notebooks: dict[str, list[str]],
     own: list[str],
-    captions: dict[str, str],
     provenance: dict[str, Any],
+    paper: Any = None,
 ) -> None:
-    """`notebooks` names the experiments that each draws; `own` are the user's own."""
-    entries = read_json(results / "check" / "claims.json")
-    claims = [entry for entry in entries if "experiment" not in entry]
-    checks = [entry for entry in entries if "experiment" in entry]
-    experiments = []
-    for name in dict.fromkeys(name for drawn in notebooks.values() for name in drawn):
-        moments = netcdf.read(results / "moments" / f"{name}.nc")
-        rows = accuracy_rows(moments)
-        its_checks = [check for check in checks if check["experiment"] == name]
-        experiment = {
-            "name": name,
-            "is_own": name in own,
-            "notebook": next(notebook for notebook, drawn in notebooks.items() if name in drawn),
-            "paths": int(moments.attributes["paths"]),
-            "eta": float(moments.attributes["eta"]),
-            "steps": int(moments["step"][-1]),
-            "dimension": len(moments["coord"]),
-            "has_exact_moments": "exact_mean" in moments,
-            "accuracy": rows,
-            "checks": its_checks,
-            "counts": _counts(its_checks),
-        }
-        if name in own:
-            analysis = read_json(results / "analysis" / f"{name}.json")
-            experiment |= {
-                "findings": findings(moments, rows),
-                "extensions": _extensions(moments),
-                "formulas": analysis["formulas"],
-                "advice_lines": advice_lines(analysis["advice"]),
-                "advice_table": advice_table(analysis["advice"]),
-            }
-        experiments.append(experiment)
+    """`notebooks` names the experiments that each draws, and `own` are the user's own.
+
+    `paper` has a `title` and `html`, and opens the page of a run that reproduces the paper.
+    """
+    entries, fits, behaviour = (
+        read_json(results / "check" / f"{name}.json") for name in ("claims", "fits", "behaviour")
+    )
+    drawn_in: dict[str, str] = {}
+    for notebook, names in notebooks.items():
+        drawn_in |= {name: notebook for name in names if name not in drawn_in}
+    experiments = [
+        section(results, name, notebook, entries, fits) for name, notebook in drawn_in.items()
+    ]
+    own_experiments = [
+        one | own_section(results, one, behaviour) for one in experiments if one["name"] in own
+    ]
+    checks = [check for one in experiments for check in one["checks"]]
+    claims = [claim for one in own_experiments for claim in one["claims"]]
     page = render(
         "report.html",
-        claims=claims,
-        claim_counts=_counts(claims),
-        check_counts=_counts(checks),
-        total_counts=_counts(entries),
-        failures=[entry for entry in entries if entry["verdict"] == "fails"],
-        captions=captions,
+        paper=paper,
         experiments=experiments,
+        of_paper=[one for one in experiments if one["name"] not in own],
+        own=own_experiments,
+        own_fits=[fit for one in own_experiments for fit in one["fits"]],
+        claim_counts=count_verdicts(claims),
+        check_counts=count_verdicts(checks),
+        failed_claims=[entry for entry in claims if entry["verdict"] == "fails"],
+        failed_checks=[entry for entry in checks if entry["verdict"] == "fails"],
         provenance=provenance,
         false_alarm_rate=FALSE_ALARM_RATE,
         poor_fit=POOR_FIT,
         advice_key=ADVICE_KEY,
+        words=findings,
     )
     write_text(results / "report" / "index.html", page)
-
-
-def _extensions(moments: netcdf.Contents) -> list[str]:
-    beyond = [name for name in dict.fromkeys(moments["method"]) if name not in PAPER_METHODS]
-    return [METHODS[name].label for name in beyond] + ["the order-2 SDE"] * (
-        "sde2" in moments["model"]
-    )
-
-
-def _counts(entries: list[dict[str, Any]]) -> dict[str, int]:
-    counted = Counter(entry["verdict"] for entry in entries)
-    return {verdict: counted[verdict] for verdict in VERDICTS}

@@ -17,7 +17,10 @@ def number(value: Any, digits: int = 4) -> str:
 
 
 def percent(share: float) -> str:
-    return f"{share:.1%}" if share < 100 else f"{number(share, 2)}×"
+    """To two digits, or to a whole percent. Shares too small to matter print as 0%."""
+    if share >= 100:
+        return f"{number(share, 2)}×"
+    return f"{100 * share:.0f}%" if share >= 0.995 else f"{round(100 * share, 4):.2g}%"
 
 
 def advice_lines(advice: dict[str, Any]) -> list[str]:
@@ -83,6 +86,17 @@ def advice_table(advice: dict[str, Any]) -> list[list[str]]:
             [*row, number(one["largest_stable_eta"]) if one["largest_stable_eta"] else "none"]
         )
     return rows
+
+
+def advice_text(name: str, advice: dict[str, Any]) -> str:
+    """All that `minimax-sdes advise` prints for one experiment."""
+    lines = [name, *(f"  {line}" for line in advice_lines(advice)), ""]
+    if advice["series"]:
+        rows = advice_table(advice)
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines += ["  " + "   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+        lines += ["", f"  {ADVICE_KEY}", ""]
+    return "\n".join(lines)
 
 
 ADVICE_KEY = (

@@ -1,8 +1,9 @@
-"""All the verdicts of a study, with the false-alarm rate shared out among them."""
+"""All the verdicts and findings of a study, with the false-alarm rate shared out."""
 
 from typing import Any
 
-from .._checks.experiment import check_experiment
+from .._checks.fit import fits_of
+from .._checks.judged import judge, statistical_tests, verdicts_of
 from .._checks.verdicts import FALSE_ALARM_RATE
 from .._files import read_json
 from .._problem.experiment import Setup
@@ -12,17 +13,32 @@ from .merge import current_moments
 from .plan import Plan
 
 
-def verdicts_of(plan: Plan) -> list[dict[str, Any]]:
-    def simulated(name: str) -> tuple[Setup, netcdf.Contents]:
-        return thaw(plan, name), current_moments(plan, name)
+def judge_study(plan: Plan) -> dict[str, list[dict[str, Any]]]:
+    """The items of claims.json, fits.json and behaviour.json."""
+    setups = {name: thaw(plan, name) for name in plan.work}
+    alpha = FALSE_ALARM_RATE / 2 / sum(map(statistical_tests, setups.values()))
+    found = {"verdicts": _paper_verdicts(plan, setups), "fits": [], "behaviour": []}
+    for name, setup in setups.items():
+        moments = current_moments(plan, name)
+        if name in plan.own_experiments:
+            judged = judge(setup, moments, alpha, read_json(plan.analysis_path(name))["advice"])
+        else:
+            # The paper's experiments have no advice to hold their behaviour against.
+            judged = {
+                "verdicts": verdicts_of(setup, moments, alpha),
+                "fits": fits_of(setup, moments),
+            }
+        for part, items in judged.items():
+            found[part] += items
+    return found
 
-    entries = []
-    if plan.is_paper:
-        from .._paper.ledger import sampled_verdicts
 
-        entries += read_json(plan.root / "check" / "exact_claims.json")
-        entries += sampled_verdicts(lambda notebook: list(map(simulated, plan.figures[notebook])))
-    alpha = FALSE_ALARM_RATE / 2 / sum(work.cuts[-1] for work in plan.work.values())
-    for name in plan.work:
-        entries += check_experiment(*simulated(name), alpha)
-    return entries
+def _paper_verdicts(plan: Plan, setups: dict[str, Setup]) -> list[dict[str, Any]]:
+    if not plan.is_paper:
+        return []
+    from .._paper.ledger import sampled_verdicts
+
+    def simulated(notebook: str) -> list[tuple[Setup, netcdf.Contents]]:
+        return [(setups[name], current_moments(plan, name)) for name in plan.figures[notebook]]
+
+    return [*read_json(plan.root / "check" / "exact_claims.json"), *sampled_verdicts(simulated)]

@@ -1,0 +1,67 @@
+"""What the report shows of each experiment, gathered from the stored results."""
+
+import json
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from .._checks.verdicts import VERDICTS
+from .._files import read_json
+from .._results import netcdf
+from .findings import Item, remarks
+from .wording import advice_lines, advice_table
+
+
+def count_verdicts(entries: list[Item]) -> dict[str, int]:
+    counted = Counter(entry["verdict"] for entry in entries)
+    return {verdict: counted[verdict] for verdict in VERDICTS if counted[verdict]}
+
+
+def section(results: Path, name: str, notebook: str, entries: list[Item], fits: list[Item]) -> Item:
+    moments = netcdf.read(results / "moments" / f"{name}.nc")
+    its_entries = [entry for entry in entries if entry.get("experiment") == name]
+    checks = [entry for entry in its_entries if "claim" not in entry]
+    return {
+        "name": name,
+        "notebook": notebook,
+        "paths": int(moments["paths"].max()),
+        "eta": float(moments.attributes["eta"]),
+        "steps": int(moments["step"][-1]),
+        "dimension": len(moments["coord"]),
+        "has_noise": moments.attributes["noise"] != "none",
+        "dropped_rows": json.loads(moments.attributes["parameters"])["game"].get("dropped_rows"),
+        "fits": [fit for fit in fits if fit["experiment"] == name],
+        "claims": [entry for entry in its_entries if "claim" in entry],
+        "checks": checks,
+        "counts": count_verdicts(checks),
+    }
+
+
+def own_section(results: Path, experiment: Item, behaviour: list[Item]) -> Item:
+    """What a user's own experiment adds to its `section`."""
+    analysis = read_json(results / "analysis" / f"{experiment['name']}.json")
+    runs = [run for run in behaviour if run["experiment"] == experiment["name"]]
+    return {
+        "methods": _methods(runs, experiment["fits"]),
+        "formulas": analysis["formulas"],
+        **_advice(analysis["advice"]),
+    }
+
+
+def _methods(runs: list[Item], fits: list[Item]) -> list[Item]:
+    """For each series: what its optimizer did, or else its SDE, and the fit of each model."""
+    methods: dict[int, Item] = {}
+    for run in runs:
+        its_fits = [fit for fit in fits if fit["series"] == run["series"]]
+        has_second_order = any(fit["model"] == "sde2" for fit in its_fits)
+        explained = [fit | {"remarks": remarks(fit, has_second_order)} for fit in its_fits]
+        methods.setdefault(run["series"], run | {"fits": explained})
+    return list(methods.values())
+
+
+def _advice(advice: dict[str, Any]) -> Item:
+    try:
+        return {"advice_lines": advice_lines(advice), "advice_table": advice_table(advice)}
+    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+        # The findings and verdicts do not rest on the advice, and must not be lost with it.
+        return {"advice_lines": [f"The advice cannot be shown: {error!r}."], "advice_table": []}

@@ -1,0 +1,138 @@
+"""Verdicts on users' own formulas. Every true formula here is derived by hand."""
+
+import numpy as np
+import pytest
+from helpers import ALPHA, build
+from scipy import stats
+
+from minimax_sdes import Game
+from minimax_sdes._checks.estimates import quantile
+from minimax_sdes._checks.limits import margins
+from minimax_sdes._checks.user_claims import claim_entries
+from minimax_sdes._results.moments import simulated_moments
+
+BOWL = "(x^2 - y^2)/2"
+NEARLY_BOWL = "(x^2 - y^2)/2 + x^4/1e14"  # It has no exact moments.
+
+# E‖z‖² of SGDA on the bowl, from (1, 1) under noise 0.5. FACTOR scales the noise term.
+OF_SDE = "2*exp(-2*t) + FACTOR*0.25*eta*(1 - exp(-2*t))"
+OF_OPTIMIZER = "2*(1-eta)^(2*k) + FACTOR*0.5*eta/(2-eta)*(1 - (1-eta)^(2*k))"
+
+
+def judged(game, *claims, method=None, **settings):
+    claims = [{"quantity": "sq_norm"} | claim for claim in claims]
+    methods = [(method or {"name": "sgda"}) | {"claims": claims}]
+    settings = {"eta": 0.1, "steps": 60, "records": 20, "paths": 256} | settings
+    setup = build(game, methods, **settings)._experiment
+    return claim_entries(setup, simulated_moments(setup), ALPHA)
+
+
+def verdicts(*arguments, **settings):
+    return [entry["verdict"] for entry in judged(*arguments, **settings)]
+
+
+def scaled(formula, factor):
+    return formula.replace("FACTOR", str(factor))
+
+
+@pytest.mark.parametrize(("model", "formula"), [("sde", OF_SDE), ("algorithm", OF_OPTIMIZER)])
+def test_a_noise_term_that_is_two_percent_off_is_caught(model, formula):
+    claims = [{"model": model, "equals": scaled(formula, factor)} for factor in (1, 1.02, 0.98)]
+    true, high, low = judged(BOWL, *claims, paths=2, substeps=1)
+    assert [one["verdict"] for one in (true, high, low)] == ["holds", "fails", "fails"]
+    assert (high["source"], high["basis"], high["time"]) == ("Your claim", "exact", 6)
+    assert high["claimed"] / high["value"] == pytest.approx(1.02, abs=1e-4)
+
+
+def test_relations_tolerance_and_after():
+    found = verdicts(
+        BOWL,
+        {"at_most": scaled(OF_OPTIMIZER, 1)},
+        {"at_least": scaled(OF_OPTIMIZER, 1.02)},
+        {"at_most": scaled(OF_OPTIMIZER, 0.98)},
+        {"equals": scaled(OF_OPTIMIZER, 1.02), "tolerance": 0.03},
+        {"at_most": "0.03"},
+        {"at_most": "0.03", "after": 5},
+        {"at_most": "2/t"},
+    )
+    assert found == ["holds", "fails", "fails", "holds", "fails", "holds", "holds"]
+
+
+def test_a_true_claim_holds_far_from_the_origin():
+    game, claim = "((x-1e5)^2 - (y-1e5)^2)/2", {"quantity": "sq_distance", "model": "sde"}
+    claims = [claim | {"equals": scaled(OF_SDE, factor)} for factor in (1, 1.02)]
+    assert verdicts(game, *claims, start=1e5 + 1) == ["holds", "fails"]
+
+
+def test_a_scheduled_sde_is_solved():
+    claim = {"model": "sde", "equals": "(2 + 0.5*eta*t)/(1 + t)^2"}
+    assert verdicts(BOWL, claim, method={"name": "sgda", "decay": 1}) == ["holds"]
+
+
+def test_a_sample_decides_only_what_it_can():
+    true = scaled(OF_OPTIMIZER, 1)
+    found = verdicts(
+        NEARLY_BOWL,
+        {"equals": true},
+        {"equals": scaled(OF_OPTIMIZER, 1.02)},
+        {"equals": true, "tolerance": 0.3},
+        {"equals": scaled(OF_OPTIMIZER, 1.3)},
+        {"at_most": true},
+        {"at_most": f"1.5*({true})"},
+        {"at_least": f"1.5*({true})"},
+        paths=4096,
+    )
+    unsure = "inconclusive"
+    assert found == [unsure, unsure, "holds", "fails", unsure, "holds", "fails"]
+
+
+def test_enough_paths_catch_two_percent_without_exact_moments():
+    claims = [{"equals": scaled(OF_OPTIMIZER, factor)} for factor in (1, 1.02)]
+    settings = {"paths": 2**18, "models": ["algorithm"], "steps": 40}
+    true, false = verdicts(NEARLY_BOWL, *claims, **settings)
+    assert true != "fails" and false == "fails"
+
+
+def test_the_integrators_error_is_not_held_against_a_claim():
+    true, false = ({"model": "sde", "equals": f"2*exp(-{rate}*t)"} for rate in (2, 2.2))
+    settings = {"noise": {"additive": 0}, "steps": 20}
+    assert verdicts(NEARLY_BOWL, true, false, **settings) == ["inconclusive", "fails"]
+    assert verdicts(NEARLY_BOWL, true, substeps=100, **settings) == ["holds"]
+    # Here the simulated SDE ends at a thousand times the true one.
+    claim, rotation = {"model": "sde", "equals": "0.5"}, "6*x*y + x^4/1e14"
+    settings |= {"start": 0.5, "eta": 0.2, "steps": 50}
+    assert verdicts(rotation, claim, **settings) == ["inconclusive"]
+
+
+def test_claims_on_observables():
+    claims = [{"quantity": "first", "equals": f"({rate})^k"} for rate in ("1 - eta", "1 - 2*eta")]
+    assert verdicts(BOWL, *claims, observe={"first": "x"}, noise=None) == ["holds", "fails"]
+
+
+def test_a_run_that_diverges_refutes_a_bound():
+    game = Game("x^4/4 - y^2/2")
+    found = judged(game, {"at_most": "1e90"}, {"at_least": "1"}, start=10, eta=0.5, records=2)
+    assert [entry["verdict"] for entry in found] == ["fails", "inconclusive"]
+
+
+def test_a_claim_that_is_lost_in_rounding_is_inconclusive():
+    (entry,) = judged(BOWL, {"equals": "0", "after": 50}, steps=600, noise=None)
+    assert entry["verdict"] == "inconclusive" and "rounding" in entry["evidence"]
+
+
+@pytest.mark.parametrize(
+    ("draw", "mean"),
+    [
+        (lambda rng, size: rng.chisquare(1, size), 1),
+        (lambda rng, size: rng.lognormal(0, 1, size), np.exp(0.5)),
+        (lambda rng, size: rng.lognormal(0, 2, size), np.exp(2)),
+    ],
+)
+def test_limits_keep_their_rate_for_skewed_quantities(draw, mean):
+    trials, paths, alpha = 40_000, 256, 1e-3
+    samples = draw(np.random.default_rng(4), (trials, paths))
+    value, error = samples.mean(axis=1), samples.std(axis=1, ddof=1) / np.sqrt(paths)
+    below, above = margins(value, error, paths, quantile(alpha))
+    allowed = stats.binom.isf(ALPHA, trials, alpha)
+    assert np.sum((mean < value - below) | (mean > value + above)) <= allowed
+    assert np.sum(np.abs(value - mean) > quantile(alpha) * error) > allowed
