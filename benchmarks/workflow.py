@@ -104,9 +104,8 @@ def compare(folder: Path, words: list[str], rounds: int, cold: bool) -> None:
         fastest, slowest = min(costs[name]).wall, max(costs[name]).wall
         print(f"  {name}: {median}; from {fastest:.2f} to {slowest:.2f} s")
     before, now = medians
-    print(
-        f"  ratio: {now.wall / before.wall:.2f}; of processor {now.processor / before.processor:.2f}"
-    )
+    print(f"  ratio of times: {now.wall / before.wall:.2f}")
+    print(f"  ratio of processor times: {now.processor / before.processor:.2f}")
 
 
 def starter(folder: Path) -> None:
@@ -192,9 +191,9 @@ def shards(folder: Path) -> None:
         first = next(plan.work["game"].shards())
         script = WORKFLOW / "scripts" / "simulate.py"
         measured(folder, sys.executable, script, plan.path, "game", first.name)
-        sums = read_shard(plan.shard_path("game", first))
+        optimizer, sde, *gaps = read_shard(plan.shard_path("game", first))
         for shard in plan.work["game"].shards():
-            write_shard(plan.shard_path("game", shard), sums)
+            write_shard(plan.shard_path("game", shard), [optimizer, sde], gaps)
         print(
             "merging them:",
             measured(

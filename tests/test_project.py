@@ -72,17 +72,17 @@ def test_the_docs_describe_every_key():
     for section in sections:
         sections += [one for one in section.__subclasses__() if "_inputs" in one.__module__]
     keys = {field.alias or name for one in sections for name, field in one.model_fields.items()}
-    keys |= {method.parameter or name for name, method in METHODS.items()} | set(METHODS)
+    keys |= {name for method in METHODS.values() for name in method.parameters} | set(METHODS)
     manual = "\n".join(page.read_text() for page in ROOT.glob("docs/*.md"))
     code = " ".join(re.findall("`(.+?)`", manual))
     assert keys - set(re.findall(r"\w+", code)) == set()
 
 
-def test_the_docs_show_the_real_consensus_file():
+def test_the_docs_show_the_real_momentum_file():
     (shown,) = re.findall(
-        r"```python\n(.*?)```", (ROOT / "docs" / "new-method.md").read_text(), re.DOTALL
+        r"```python\n(.*?)```", (ROOT / "docs" / "optimizers.md").read_text(), re.DOTALL
     )
-    assert (PACKAGE / "_methods" / "consensus.py").read_text().endswith(shown)
+    assert (PACKAGE / "_methods" / "momentum.py").read_text().endswith(shown)
 
 
 def test_the_readmes_study_is_valid(tmp_path):
@@ -92,10 +92,22 @@ def test_the_readmes_study_is_valid(tmp_path):
 
 
 def test_links_in_the_docs_lead_somewhere():
+    broken = []
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
-        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        prose = re.sub(r"```.*?```|`.*?`", "", page.read_text(), flags=re.DOTALL)
+        links = re.findall(r"\]\(([^)#]*)#?([^)]*)\)", prose)
+        for target, anchor in links + [(one, "") for one in re.findall('src="(.*?)"', prose)]:
             linked = page.parent / target if target else page
-            assert linked.exists(), (page, target)
-            if anchor:
-                headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
-                assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            if not linked.exists() or (anchor and anchor not in anchors_in(linked)):
+                broken.append(f"{page.name}: {target}#{anchor}")
+    assert broken == []
+
+
+def anchors_in(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_the_readme_lists_every_page():
+    readme = (ROOT / "README.md").read_text()
+    assert [page.name for page in ROOT.glob("docs/*.md") if f"docs/{page.name}" not in readme] == []

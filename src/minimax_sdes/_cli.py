@@ -76,8 +76,13 @@ def _parser() -> argparse.ArgumentParser:
     advise.add_argument("--json", action="store_true", help="print the advice as JSON")
     for one in (run, advise):
         one.add_argument("file", type=Path, metavar="FILE", help="a study, such as `init` writes")
+        one.add_argument(
+            "--allow-python",
+            action="store_true",
+            help="run the Python files that the study names; only for a study that you trust",
+        )
     reproduce = command("reproduce", _run, "reproduce the paper's figures, and test its claims")
-    reproduce.set_defaults(file=None)
+    reproduce.set_defaults(file=None, allow_python=False)
     # For `make`: Snakemake works in the folder above DIR, and shares plain `snakemake`'s records.
     reproduce.add_argument("--in-checkout", action="store_true", help=argparse.SUPPRESS)
     run.set_defaults(in_checkout=False)
@@ -116,10 +121,10 @@ def _init(arguments: argparse.Namespace) -> int:
     return DONE
 
 
-def _study(file: Path, overrides: dict[str, int]) -> "Study":
+def _study(file: Path, overrides: dict[str, int], allow_python: bool) -> "Study":
     from ._inputs.study import load_study
 
-    study = load_study(file, overrides)
+    study = load_study(file, overrides, allow_python=allow_python)
     for name, experiment in study.experiments.items():
         if dropped := getattr(experiment.game, "dropped_rows", 0):
             kept = experiment.game.rows
@@ -143,7 +148,8 @@ def _run(arguments: argparse.Namespace) -> int:
         Snakemake(verbose=arguments.verbose, is_local=is_local) as snakemake,
     ):
         cores = _cores(arguments)
-        study = _study(arguments.file or WORKFLOW / "config.yaml", _overrides(arguments))
+        file = arguments.file or WORKFLOW / "config.yaml"
+        study = _study(file, _overrides(arguments), arguments.allow_python)
 
         from ._pipeline.freeze import Frozen
         from ._pipeline.launch import Options, launch
@@ -210,7 +216,7 @@ def _modified(path: Path) -> int | None:
 
 
 def _advise(arguments: argparse.Namespace) -> int:
-    study = _study(arguments.file, {})
+    study = _study(arguments.file, {}, arguments.allow_python)
 
     from ._display.wording import ADVICE_KEY, advice_lines, advice_table
     from ._files import finite_or_none

@@ -12,6 +12,9 @@ from .jobs import JOB_ENVIRONMENT, SERVERS_VARIABLE, python_command
 from .plan import PLAN_VARIABLE, WORKFLOW, Plan
 from .snakemake_process import QUIET_VARIABLE
 
+ALLOW_PYTHON_VARIABLE = "MINIMAX_SDES_ALLOW_PYTHON"
+"""Plain Snakemake's --allow-python. It is no key of the config, so no study can grant it."""
+
 
 def plan_for(config_files: Sequence[Path], overrides: Mapping[str, Any]) -> Plan:
     """The plan named in the environment, as for a cluster's jobs; or else a newly frozen one.
@@ -27,7 +30,9 @@ def plan_for(config_files: Sequence[Path], overrides: Mapping[str, Any]) -> Plan
     try:
         if len(config_files) > 1:
             raise InputError("takes one file here; join them", "--configfile")
-        study = load_study(config_files[0] if config_files else paper, overrides, defaults=paper)
+        file = config_files[0] if config_files else paper
+        allow_python = os.environ.get(ALLOW_PYTHON_VARIABLE) == "1"
+        study = load_study(file, overrides, defaults=paper, allow_python=allow_python)
         plan = Frozen(study).write(Path("results"))
     except InputError as error:
         # Snakemake would wrap any exception in a traceback.
