@@ -7,18 +7,19 @@ import tqdm.std
 from helpers import LEAST_SQUARES, ROOT, build, quadratic
 
 import minimax_sdes
-from minimax_sdes import Game, InputError, _api
+from minimax_sdes import Game, InputError
+from minimax_sdes._api import experiment as experiment_module
 
 
 def test_the_public_names():
-    assert dir(minimax_sdes) == ["Experiment", "Game", "InputError", "open_moments"]
+    assert dir(minimax_sdes) == ["Experiment", "Game", "InputError", "open_moments", "plot"]
     assert all(getattr(minimax_sdes, name).__doc__ for name in dir(minimax_sdes))
 
 
 def test_the_docs_examples_run():
     for failed, tried in (
         doctest.testfile(str(ROOT / "docs" / "python.md"), False, encoding="utf-8"),
-        doctest.testmod(_api.experiment),
+        doctest.testmod(experiment_module),
     ):
         assert (failed, tried > 0) == (0, True)
 
@@ -61,3 +62,36 @@ def test_same_sampling_biases_a_finite_sums_drift(rows):
 def test_bad_arguments_are_refused(call, message):
     with pytest.raises(InputError, match=message):
         call(build("x*y + x^4", ["sgda"]))
+
+
+def test_moments_are_judged_only_by_their_own_experiment():
+    claim = {"quantity": "sq_norm", "at_most": 1}
+    experiment = build(quadratic(1, 1), [{"name": "sgda", "claims": [claim]}])
+    moments = experiment.simulate()
+    judged = experiment.check(moments)
+    assert [one["source"] for one in judged["verdicts"] if one["verdict"] == "fails"] == [
+        "Your claim"
+    ]
+    assert [one["fit"] for one in judged["fits"]] == ["close"]
+    for other, message in (
+        (build(quadratic(1, 2), ["sgda"]).simulate(), "another `game`"),
+        (moments.isel(step=slice(2)), "a selection by `step`"),
+        (moments["mean"], "not a dataset"),
+    ):
+        with pytest.raises(InputError, match=message):
+            experiment.check(other)
+
+
+def test_a_method_and_a_time_can_be_selected():
+    moments = build(
+        "x*y", ["sgda", {"name": "seg", "rho": [0.1, 0.3]}], eta=0.1, records=20
+    ).simulate()
+    assert moments.sel(optimizer="seg")["rho"].values.tolist() == [0.1, 0.3]
+    assert moments.sel(time=0.3)["step"] == 3
+
+
+def test_the_repr_says_what_is_run():
+    assert repr(build("x*y", ["sgda"], noise=None)).splitlines() == [
+        "<Experiment 'experiment': 2 coordinates, no noise, 20 steps of η = 0.02, 1 path(s)",
+        "  0: SGDA [algorithm, sde]>",
+    ]
