@@ -52,6 +52,29 @@ def test_minibatch_moments_match_every_sequence_of_batches(name, sampling, size,
     )
 
 
+@pytest.mark.parametrize(("size", "steps"), [(1, 4), (2, 2)])
+def test_moments_with_memory_and_modifiers_match_every_sequence_of_batches(size, steps, rows):
+    """Optimism, whose memory starts from the first batch, with a schedule and an average."""
+    batches = list(itertools.product(range(4), repeat=size))
+    means = []
+    for sequence in itertools.product(batches, repeat=steps):
+        points, previous = [np.ones(2)], None
+        for k, (jacobian, offset) in enumerate(map(batch_field, sequence)):
+            g = jacobian @ points[-1] + offset
+            change = 0 if previous is None else g - previous
+            points.append(points[-1] - np.array([0.1, 0.05]) / (k + 1) * g - 0.3 * change)
+            previous = g
+        means.append(np.mean(points, axis=0))
+
+    method = {"name": "optimistic", "rho": 0.3, "schedule": "1/(k + 1)", "average": True}
+    method["scale"] = {"x": 1, "y": 0.5}
+    game = Game(LEAST_SQUARES, data=rows)
+    experiment = build(game, [method], noise={"minibatch": size}, eta=0.1)._experiment
+    exact = Dynamics(experiment, experiment.series[0]).discrete("algorithm", np.array([steps]))
+    np.testing.assert_allclose(exact.mean[0], np.mean(means, axis=0), rtol=1e-11)
+    np.testing.assert_allclose(exact.covariance[0], np.cov(np.transpose(means), ddof=0), rtol=1e-10)
+
+
 def test_kurtosis_matches_quadrature_over_whole_paths():
     nodes, weights = np.polynomial.hermite_e.hermegauss(5)
     factors = 1 - 0.1 * (0.5 - 1j * (2 + nodes))

@@ -122,15 +122,16 @@ class Experiment:
         `verdicts` and `fits` are the items of claims.json and fits.json. `behaviour` says what
         happened to each series.
         """
-        from .._checks.judged import judge
+        from .._checks.judged import judge, statistical_tests
         from .._checks.verdicts import FALSE_ALARM_RATE
         from .._results.ownership import own_moments
 
         setup = self._experiment
         with located("moments"):
             contents = own_moments(setup, moments)
+        alpha = FALSE_ALARM_RATE / 2 / statistical_tests(setup)
         with one_thread():
-            return finite_or_none(judge(setup, contents, FALSE_ALARM_RATE / 2 / len(setup.runs)))
+            return finite_or_none(judge(setup, contents, alpha))
 
     def drift(self, point: Point, *, series: int = 0, time: float = 0.0) -> NDArray[np.float64]:
         """b in the SDE dZ = b dt + S^½ dW of a method without memory: it is −ηₜ∘E[G]."""

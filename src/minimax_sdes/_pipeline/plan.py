@@ -148,7 +148,8 @@ class Plan:
     @property
     def linked_from_report(self) -> list[str]:
         patterns = ("figures/{}.png", "figures/{}.pdf", "notebooks/{}.html")
-        return ["check/claims.json", *(p.format(name) for name in self.notebooks for p in patterns)]
+        made = [pattern.format(name) for name in self.notebooks for pattern in patterns]
+        return ["check/claims.json", "check/fits.json", *made]
 
     def _kind(self, notebook: str) -> str:
         return notebook if notebook in self.figures else "experiment"
