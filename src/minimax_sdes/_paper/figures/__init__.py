@@ -1,0 +1,69 @@
+"""Numbers that the paper's notebooks need, and that no file of moments holds.
+
+The workflow hands them over as parameters, so that a notebook imports nothing private.
+"""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ..._problem.experiment import Setup
+from ..._results import netcdf
+from ..._results.moments import experiment_of
+from ..._theory import closed_forms
+
+_ON_QUADRATIC_GAMES = {f"figure_{number}" for number in range(3, 9)}
+
+
+def parameters_of(notebook: str, moments: Sequence[str | Path]) -> dict[str, Any]:
+    """`moments` are the files that the notebook draws."""
+    if notebook in _ON_QUADRATIC_GAMES:
+        return {"games": [_settings(experiment_of(netcdf.read(path))) for path in moments]}
+    if notebook == "hamiltonian_bounds":
+        return {"constants": _constants(experiment_of(netcdf.read(moments[0])))}
+    if notebook == "weak_order":
+        return {"exact": _exact_errors()}
+    return {}
+
+
+def _settings(setup: Setup) -> dict[str, float]:
+    """Of the first pair of coordinates. NaN stands for what the game does not have."""
+    a = lam = math.nan
+    if diagonals := closed_forms.curvatures(setup.game):
+        a, lam = (float(diagonal[0]) for diagonal in diagonals)
+    settings = {
+        "a": a,
+        "lam": lam,
+        "sigma": _sigma(setup),
+        "rho_V": closed_forms.rho_of_least_variance(a, lam),
+        "rho_H": closed_forms.rho_matching_shgd(a, lam),
+    }
+    return {name: math.nan if value is None else value for name, value in settings.items()}
+
+
+def _sigma(setup: Setup) -> float:
+    sizes = getattr(setup.noise, "root", getattr(setup.noise, "sigma", None))
+    return math.nan if sizes is None else float(sizes.flat[0])
+
+
+def _constants(setup: Setup) -> list[dict[str, float]]:
+    # The ledger loads SymPy, which the other notebooks can do without.
+    from ..ledger.constants import constants_of
+
+    found = [constants_of(setup, series) for series in setup.series]
+    return [{"mu": one.rate, "L_T": one.curvature, "L_V": one.variance} for one in found]
+
+
+def _exact_errors() -> dict[str, list[dict[str, Any]]]:
+    """By panel, each comparison's weak errors in E x."""
+    from ..ledger import orders
+
+    panels = {"The paper's SDEs": orders.FIRST_ORDER, "The order-2 SDE": orders.SECOND_ORDER}
+    lines: dict[str, list[dict[str, Any]]] = {title: [] for title in panels}
+    for title, comparisons in panels.items():
+        for comparison in comparisons:
+            etas, errors = orders.exact_errors(comparison)
+            line = {"label": comparison.label, "eta": etas.tolist(), "error": errors["x"].tolist()}
+            lines[title].append(line)
+    return lines

@@ -1,0 +1,133 @@
+"""Figures, legends and files, which look the same whatever the user's matplotlibrc says."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.legend import Legend
+
+from .._files import replacing
+from ._style import FONT, GREY, STYLE
+
+_SINGLE_PANEL_INCHES = (6, 4.8)
+# Room for a legend's entry: its handle with the spaces around it, and each letter of its label.
+_HANDLE_INCHES, _LETTER_INCHES = 0.55, 0.062
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    # Diverged runs are NaN or infinite, and are simply not drawn.
+    with mpl.rc_context(dict(STYLE)), np.errstate(all="ignore"):
+        yield
+
+
+class _StyledFigure(Figure):
+    """Matplotlib reads some settings only as it renders, so ours must hold then too."""
+
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        with styled():
+            super().__init__(*arguments, **keywords)
+
+    def draw(self, renderer: Any) -> None:
+        with styled():
+            super().draw(renderer)
+
+    def savefig(self, *arguments: Any, **keywords: Any) -> None:
+        with styled():
+            super().savefig(*arguments, **keywords)
+
+
+def new_figure(**keywords: Any) -> Figure:
+    """Known to pyplot, so that `plt.show()` and Jupyter show it.
+
+    Call it outside `styled`, which would undo the settings that Jupyter makes at the first figure.
+    """
+    from matplotlib import pyplot
+
+    return pyplot.figure(FigureClass=_StyledFigure, **keywords)
+
+
+@contextmanager
+def drawing(ax: Axes | None) -> Iterator[Axes]:
+    """The Axes to draw on, in our style: the user's, or new ones that get a legend."""
+    if ax is not None:
+        with styled():
+            _without_tex(ax)
+            yield ax
+        return
+    figure = new_figure(figsize=_SINGLE_PANEL_INCHES, layout="constrained")
+    with styled():
+        yield figure.subplots()
+        legend(figure)
+
+
+def _without_tex(ax: Axes) -> None:
+    """TeX, and most fonts, cannot print our symbols."""
+    texts = [ax.title]
+    for axis in (ax.xaxis, ax.yaxis):
+        # Later ticks copy the first.
+        texts += [axis.label, axis.get_offset_text()]
+        texts += [tick.label1 for tick in (*axis.majorTicks, *axis.minorTicks)]
+    for text in texts:
+        text.set(usetex=False, fontfamily=FONT)
+
+
+def add_key(ax: Axes, label: str, **style: Any) -> None:
+    """An entry for the legend. It is added by whatever draws the thing, so none is left over."""
+    if all(line.get_label() != label for line in ax.lines):
+        ax.plot([], [], label=label, scalex=False, scaley=False, **{"color": GREY} | style)
+
+
+def keys_of(axes: Iterable[Axes]) -> dict[str, Artist]:
+    """The labelled artists, the first of each label."""
+    keys: dict[str, Artist] = {}
+    for ax in axes:
+        for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
+            keys.setdefault(label, handle)
+    return keys
+
+
+def legend_columns(labels: Iterable[str], inches: float) -> int:
+    """As many as fit into this width."""
+    longest = max((len(line) for label in labels for line in label.splitlines()), default=0)
+    return max(1, int(inches / (_HANDLE_INCHES + _LETTER_INCHES * longest)))
+
+
+def legend(figure: Figure | SubFigure) -> Legend:
+    """One legend under a figure or subfigure, of all that is labelled in its Axes.
+
+    The figure needs `layout="constrained"` to make room for it.
+    """
+    keys = keys_of(figure.axes)
+    with styled():
+        return figure.legend(
+            keys.values(),
+            keys,
+            loc="outside lower center",
+            ncols=legend_columns(keys, figure.bbox.width / figure.dpi),
+            columnspacing=1.2,
+        )
+
+
+def save(figure: Figure, stem: str | os.PathLike[str]) -> Path:
+    """Write `stem`.png and `stem`.pdf, and return the path of the PNG."""
+    png, pdf = (Path(f"{os.fspath(stem)}.{suffix}") for suffix in ("png", "pdf"))
+    layout = figure.get_layout_engine()
+    with styled():
+        with replacing(png) as partial:
+            figure.savefig(partial, format="png")
+        # Laying it out a second time would cost as much as drawing it.
+        figure.set_layout_engine(None)
+        try:
+            with replacing(pdf) as partial:
+                figure.savefig(partial, format="pdf", metadata={"CreationDate": None})
+        finally:
+            figure.set_layout_engine(layout)
+    return png

@@ -1,0 +1,97 @@
+"""Users' claims: a formula, against the quantity that it speaks of."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from .._errors import InputError
+from .._problem.games import Array
+from ._canvas import add_key, drawing
+from ._curves import draw_curves
+from ._gaps import Ratio, draw_ratios, where_resolved
+from ._runs import Run, runs_of, steps_decay, tidy
+from ._scales import fit_curves, fit_time, runs_away
+from ._style import FORMULA, as_text
+
+_SIGNS = {"equals": "=", "at_most": "≤", "at_least": "≥"}
+_TITLE_LETTERS = 52
+
+
+@dataclass(frozen=True)
+class Claimed:
+    run: Run
+    quantity: str
+    statement: str
+    values: Array  # Of the formula. NaN before the time from which it is claimed.
+
+
+def claims(moments: xr.Dataset, *, ax: Axes | None = None, log_time: bool | None = None) -> Axes:
+    """Each claim's formula over the curve of its quantity.
+
+    They must be of one quantity: select some, as in `moments.isel(claim=[0, 1])`.
+    """
+    moments = tidy(moments)
+    found = claims_of(runs_of(moments))
+    if not found:
+        raise InputError("holds no claim on its series; give a method some `claims`", "moments")
+    if len({claim.quantity for claim in found}) > 1:
+        mend = "select those of one, as in moments.isel(claim=[0])"
+        raise InputError(f"holds claims on several quantities; {mend}", "moments")
+    with drawing(ax) as ax:
+        fit_time(ax, moments["time"].values, steps_decay(moments) if log_time is None else log_time)
+        draw_claims(ax, found)
+    return ax
+
+
+def claims_of(runs: list[Run]) -> list[Claimed]:
+    """The claims on these runs."""
+    if "claimed" not in runs[0].moments:
+        return []
+    found = []
+    for run in runs:
+        series, models, quantities, relations, formulas, afters = (
+            np.atleast_1d(run[f"claim_{name}"])
+            for name in ("series", "model", "quantity", "relation", "formula", "after")
+        )
+        values = run["claimed"].reshape(len(run["time"]), -1)
+        for claim in np.flatnonzero((series == run["series"]) & (models == run.model)):
+            statement = f"{quantities[claim]} {_SIGNS[relations[claim]]} {formulas[claim]}"
+            in_force = np.where(run["time"] >= afters[claim], values[:, claim], np.nan)
+            found.append(Claimed(run, str(quantities[claim]), statement, in_force))
+    return found
+
+
+def draw_claims(ax: Axes, found: list[Claimed]) -> None:
+    quantity = found[0].quantity
+    runs = list({(claim.run.index, claim.run.model): claim.run for claim in found}.values())
+    formulas = [claim.values[np.isfinite(claim.values)] for claim in found]
+    curves = [run[quantity] for run in runs] + [values for values in formulas if len(values)]
+    fit_curves(ax, curves, log=ax.get_xscale() == "log")
+    draw_curves(ax, runs, quantity)
+    for claim in found:
+        # Among several series, only its colour tells whose formula it is.
+        look = FORMULA | ({"color": claim.run.colour, "linewidth": 2} if len(runs) > 1 else {})
+        ax.plot(claim.run["time"], claim.values, **look)
+    add_key(ax, "claimed", **FORMULA)
+    statements = "; ".join(dict.fromkeys(claim.statement for claim in found))
+    ax.set_title(as_text(f"Claim: {statements}", _TITLE_LETTERS))
+
+
+def has_ratios(found: list[Claimed]) -> bool:
+    return all(
+        np.any(claim.values > 0) and not np.any(claim.run[claim.quantity] < 0) for claim in found
+    )
+
+
+def draw_claim_ratios(ax: Axes, found: list[Claimed]) -> None:
+    """A log axis hides an error of a few percent, which this shows."""
+    ratios = []
+    for claim in found:
+        run, quantity = claim.run, claim.quantity
+        ratio = where_resolved(run[quantity] / claim.values, claim.values)
+        errors = run.errors(quantity) / claim.values
+        ratios.append(Ratio(run, ratio, errors, runs_away(run[quantity])))
+    draw_ratios(ax, ratios)
+    ax.set_ylabel("found over\nclaimed")

@@ -1,0 +1,200 @@
+"""How far each SDE is from its optimizer, against time."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from .._checks.gaps import Gap
+from .._display.wording import number
+from .._problem.games import Array
+from ._canvas import add_key, drawing
+from ._lines import add_band_key, add_model_keys, add_series_keys, draw_line
+from ._runs import Run, chosen_quantity, runs_of, steps_decay, tidy
+from ._scales import DEPTH, finite, first_size, fit_time, fit_values, runs_away
+from ._style import BAND, EXACT
+
+_LOG_SPAN = 4
+"""Ratios that differ by more than this are shown as factors, and not as percentages."""
+_WIDEST_RATIO = 100
+"""That an SDE is further off than this says nothing more."""
+_SMALLEST_GAP = 1e-6
+"""The axis spans at least this much, so that rounding is not magnified into a gap."""
+
+
+@dataclass(frozen=True)
+class Pair:
+    """An optimizer, and an SDE that is set against it."""
+
+    optimizer: Run
+    sde: Run
+
+    @property
+    def is_baseline(self) -> bool:
+        return self.sde.index != self.optimizer.index
+
+    @property
+    def shown(self) -> Run:
+        """The run whose look it takes: the optimizer's series, under the SDE's model."""
+        return replace(self.optimizer, model=self.sde.model)
+
+    def gap(self, quantity: str) -> Gap:
+        """Paired where the gap is stored. Runs of format version 1 were independent."""
+        reference, reference_error = self.optimizer[quantity], self.optimizer.errors(quantity)
+        own_error = self.sde.errors(quantity)
+        stored = f"baseline_{quantity}_gap" if self.is_baseline else f"{quantity}_gap"
+        if stored in self.optimizer.moments:
+            value, error = self.shown[stored], self.shown.errors(stored)
+        else:
+            value, error = self.sde[quantity] - reference, np.hypot(own_error, reference_error)
+        covariance = (own_error**2 - reference_error**2 - error**2) / 2
+        return Gap(reference, value, error, reference_error, covariance, np.zeros_like(value))
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """One line of a strip."""
+
+    run: Run
+    values: Array
+    errors: Array
+    is_wild: bool  # Then it has no say in the range of the axis.
+
+
+def gaps(
+    moments: xr.Dataset,
+    quantity: str | None = None,
+    *,
+    ax: Axes | None = None,
+    log_time: bool | None = None,
+    baseline: bool = False,
+) -> Axes:
+    """Each SDE's quantity over its optimizer's, with the 95% band of the paired gap.
+
+    With `baseline`, SGDA's SDE stands in for each series' own. A thin black line gives the exact
+    ratio where it is known. A quantity that can be negative is shown as a difference.
+    """
+    moments = tidy(moments)
+    quantity = chosen_quantity(moments, quantity)
+    pairs = (baseline_pairs if baseline else own_pairs)(runs_of(moments))
+    with drawing(ax) as ax:
+        fit_time(ax, moments["time"].values, steps_decay(moments) if log_time is None else log_time)
+        if pairs:
+            draw_gaps(ax, pairs, quantity)
+        else:
+            say_what_lacks(ax, baseline)
+    return ax
+
+
+def own_pairs(runs: list[Run]) -> list[Pair]:
+    return [
+        Pair(optimizer, sde)
+        for optimizer in runs
+        for sde in runs
+        if optimizer.model == "algorithm" != sde.model and sde.index == optimizer.index
+    ]
+
+
+def baseline_pairs(runs: list[Run]) -> list[Pair]:
+    """Each optimizer with the baseline: an SGDA series that runs its SDE without its optimizer."""
+    moments = runs[0].moments
+    optimizers = [run for run in runs if run.model == "algorithm"]
+    with_optimizer = {run.index for run in optimizers}
+    alone = [run for run in runs if run.model == "sde" and run.index not in with_optimizer]
+    if "baseline" in moments.attrs:
+        found = [run for run in alone if run["series"] == moments.attrs["baseline"]]
+    else:
+        found = [run for run in alone if run["method"] == "sgda"]
+    return [Pair(optimizer, found[0]) for optimizer in optimizers] if found else []
+
+
+def say_what_lacks(ax: Axes, baseline: bool) -> None:
+    """In place of an error, so that the other panels of a figure are still drawn."""
+    sde = "SGDA's SDE, run alone" if baseline else "its SDE"
+    ax.text(0.5, 0.5, f"needs an optimizer and {sde}", transform=ax.transAxes, ha="center")
+
+
+def draw_gaps(ax: Axes, pairs: list[Pair], quantity: str) -> None:
+    shown = [pair.shown for pair in pairs]
+    add_series_keys(ax, shown)
+    add_model_keys(ax, shown)
+    name = "SGDA's SDE" if pairs[0].is_baseline else "SDE"
+    if any(np.any(pair.optimizer[quantity] < 0) for pair in pairs):
+        _draw_differences(ax, pairs, quantity)
+        ax.set_ylabel(f"{name} less\noptimizer")
+        return
+    draw_ratios(ax, [_ratio_of(pair, quantity) for pair in pairs])
+    if (exact := f"exact_{quantity}") in shown[0].moments:
+        _draw_exact_ratios(ax, pairs, exact)
+    ax.set_ylabel(f"{name} over\noptimizer")
+
+
+def _ratio_of(pair: Pair, quantity: str) -> Ratio:
+    gap = pair.gap(quantity)
+    ratio, relative_error = gap.ratio()
+    ratio = where_resolved(ratio, gap.reference)
+    is_wild = runs_away(gap.reference) or runs_away(pair.sde[quantity])
+    return Ratio(pair.shown, ratio, ratio * relative_error, is_wild)
+
+
+def where_resolved(ratio: Array, reference: Array) -> Array:
+    """NaN where the reference is as good as 0."""
+    return np.where(reference > DEPTH * first_size(reference), ratio, np.nan)
+
+
+def _draw_exact_ratios(ax: Axes, pairs: list[Pair], exact: str) -> None:
+    for pair in pairs:
+        ratio = where_resolved(pair.sde[exact] / pair.optimizer[exact], pair.optimizer[exact])
+        # Without noise, the simulated line is the exact one.
+        if np.isfinite(ratio).any() and pair.sde["paths"] > 1:
+            ax.plot(pair.sde["time"], ratio, **EXACT)
+            add_key(ax, "exact ratio", **EXACT)
+
+
+def _draw_differences(ax: Axes, pairs: list[Pair], quantity: str) -> None:
+    found = [pair.gap(quantity) for pair in pairs]
+    edges = [gap.value + side * BAND * gap.error for gap in found for side in (-1, 1)]
+    tame = [edge for edge in edges if np.isfinite(edge[-1])] or edges
+    fit_values(ax, finite([np.zeros(1), *tame]), finite([np.zeros(1), *edges]), log=False)
+    ax.axhline(0, color="0.6", linewidth=0.6)
+    for pair, gap in zip(pairs, found, strict=True):
+        draw_line(ax, pair.shown, gap.value, gap.error, linewidth=1.1)
+    add_band_key(ax, pairs[0].sde)
+
+
+def draw_ratios(ax: Axes, ratios: list[Ratio]) -> None:
+    """Lines that should lie near 1, on an axis of percentages or of factors."""
+    _fit_ratios(ax, ratios)
+    ax.axhline(1, color="0.6", linewidth=0.6)
+    for ratio in ratios:
+        draw_line(ax, ratio.run, ratio.values, ratio.errors, linewidth=1.1)
+    add_band_key(ax, ratios[0].run)
+
+
+def _fit_ratios(ax: Axes, ratios: list[Ratio]) -> None:
+    def bounded(curves: list[Array]) -> Array:
+        around_one = 1 + np.array([-_SMALLEST_GAP, _SMALLEST_GAP])
+        return finite([around_one, *curves]).clip(1 / _WIDEST_RATIO, _WIDEST_RATIO)
+
+    tame = [ratio for ratio in ratios if not ratio.is_wild] or ratios
+    needed = bounded([ratio.values for ratio in tame])
+    wanted = bounded([one.values + side * BAND * one.errors for one in ratios for side in (-1, 1)])
+    log = needed.max() > _LOG_SPAN * needed.min() or ax.get_yscale() == "log"
+    fit_values(ax, needed, wanted, log)
+    if log:
+        low, high = ax.get_ylim()
+        subs = (1,) if high > _WIDEST_RATIO * low else (1, 3)
+        ax.yaxis.set_major_locator(LogLocator(subs=subs, numticks=6))
+        ax.yaxis.set_minor_locator(NullLocator())
+        ax.yaxis.set_major_formatter(FuncFormatter(lambda ratio, _: f"×{number(ratio)}"))
+    else:
+        ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        ax.yaxis.set_major_formatter(FuncFormatter(_percentage))
+
+
+def _percentage(ratio: float, _: int) -> str:
+    # Ticks are round numbers, so rounding here only drops the error of the subtraction.
+    percent = round(100 * (ratio - 1), 9)
+    return f"{'+' if percent > 0 else ''}{number(percent)}%" if percent else "0"

@@ -1,0 +1,170 @@
+"""The whole figure of an experiment: which panels it gets, and in what order."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .._errors import InputError
+from ._canvas import new_figure, styled
+from ._claims import Claimed, claims_of, draw_claim_ratios, draw_claims, has_ratios
+from ._coordinates import draw_coordinates, last_errors
+from ._curves import draw_curves
+from ._gaps import Pair, baseline_pairs, draw_gaps, own_pairs
+from ._orders import draw_orders
+from ._portrait import default_plane, draw_portrait
+from ._runs import Run, chosen_quantity, runs_of, steps_decay, tidy
+from ._scales import fit_curves, fit_time
+from ._sheet import COLUMNS, Panel, Sheet
+from ._style import COLOURS, as_text
+from ._trade_off import Advice, draw_trade_off, trade_off_of
+
+Item = TypeVar("Item")
+
+MOST_SERIES = 60
+MOST_PANELS = 40
+"""A taller figure would be of no use. Its heading says what it leaves out."""
+_LARGEST_PORTRAIT = 8
+"""In a game of more coordinates, two of them say little."""
+_TITLES = {"sq_distance": "Distance to the solution", "hamiltonian": "Hamiltonian"}
+
+
+def overview(
+    moments: xr.Dataset, advice: Advice | None = None, *, figure: Figure | None = None
+) -> Figure:
+    """The figure that the workflow draws for an experiment.
+
+    `advice`, from `Experiment.advise`, adds the trade of speed against noise. An empty `figure` is
+    drawn on and resized. Over ten series are drawn in groups, on like axes.
+    """
+    moments = tidy(moments)
+    if advice is not None and not {"series", "tuning"} <= set(advice):
+        raise InputError("is not what Experiment.advise returns", "advice")
+    if figure is not None and figure.axes:
+        raise InputError("already has Axes; give an empty one", "figure")
+    runs = runs_of(moments)
+    with styled():
+        sections = _sections(runs, advice)
+    figure = figure or new_figure()
+    with styled():
+        sheet = Sheet(figure, min(COLUMNS, max(len(panels) for _, panels in sections)))
+        for heading, panels in sections:
+            sheet.add_heading(heading)
+            for first in range(0, len(panels), COLUMNS):
+                sheet.add_row(panels[first : first + COLUMNS])
+        sheet.finish()
+    return figure
+
+
+def _sections(runs: list[Run], advice: Advice | None) -> list[tuple[str, list[Panel]]]:
+    """A heading and panels for each group of as many series as there are colours."""
+    name = as_text(runs[0].moments.attrs.get("experiment", ""))
+    by_series = _grouped(runs, lambda run: run.index)
+    shown = min(len(by_series), MOST_SERIES)
+    count = math.ceil(shown / len(COLOURS))
+    sections = []
+    for places in np.array_split(np.arange(shown), count):
+        group = [run for place in places for run in by_series[place]]
+        panels, heading = _panels(group, runs), name
+        if count > 1:
+            heading += f": series {places[0]} to {places[-1]}, of {len(by_series)}"
+        else:
+            panels += _wider_views(runs, advice)
+        panels += _claim_panels(group) + _order_panels(group, runs)
+        if len(panels) > (most := MOST_PANELS // count):
+            heading += f" (the first {most} of {len(panels)} panels)"
+        sections.append((heading, panels[:most]))
+    return sections
+
+
+def _grouped(items: Sequence[Item], key: Callable[[Item], object]) -> list[list[Item]]:
+    groups: dict[object, list[Item]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return list(groups.values())
+
+
+def _pairs(group: list[Run], runs: list[Run]) -> list[list[Pair]]:
+    """The group's optimizers with their own SDEs, then with the baseline; whichever there are."""
+    indices = {run.index for run in group}
+    with_baseline = [pair for pair in baseline_pairs(runs) if pair.optimizer.index in indices]
+    return [pairs for pairs in (own_pairs(group), with_baseline) if pairs]
+
+
+def _panels(group: list[Run], runs: list[Run]) -> list[Panel]:
+    """The leading quantity with its gaps, then the Hamiltonian and the observables."""
+    moments = runs[0].moments
+    leading = chosen_quantity(moments, None)
+    observables = [name for name in moments.attrs.get("observables", "").split() if name in moments]
+    strips = [partial(draw_gaps, pairs=pairs, quantity=leading) for pairs in _pairs(group, runs)]
+    return [
+        Panel(partial(_draw_quantity, group, runs, quantity), strips if quantity == leading else ())
+        for quantity in dict.fromkeys([leading, *observables, "hamiltonian"])
+    ]
+
+
+def _draw_quantity(group: list[Run], runs: list[Run], quantity: str, ax: Axes) -> None:
+    """The axes are fitted to all the runs, so that groups can be compared."""
+    is_log = _fit_time(ax, runs[0].moments)
+    fit_curves(ax, [run[quantity] for run in runs], log=is_log)
+    draw_curves(ax, group, quantity)
+    ax.set_title(_TITLES.get(quantity) or as_text(quantity))
+
+
+def _fit_time(ax: Axes, moments: xr.Dataset) -> bool:
+    is_log = steps_decay(moments)
+    fit_time(ax, moments["time"].values, is_log)
+    return is_log
+
+
+def _wider_views(runs: list[Run], advice: Advice | None) -> list[Panel]:
+    panels = []
+    size = runs[0].moments["coord"].size
+    if size > _LARGEST_PORTRAIT:
+        if lasting := [run for run in runs if np.isfinite(last_errors(run)).all()]:
+            panels.append(Panel(partial(draw_coordinates, runs=lasting)))
+    elif size > 1:
+        panels.append(Panel(partial(_draw_paths, runs)))
+    if advice and (trade_off := trade_off_of(runs, advice)):
+        panels.append(Panel(partial(draw_trade_off, trade_off=trade_off)))
+    return panels
+
+
+def _draw_paths(runs: list[Run], ax: Axes) -> None:
+    size = runs[0].moments["coord"].size
+    draw_portrait(ax, runs, default_plane(runs[0].moments))
+    title = "One path of each" if runs[0]["paths"] > 1 else "Paths"
+    ax.set_title(title if size == 2 else f"{title}, in 2 of {size} coordinates")
+
+
+def _claim_panels(group: list[Run]) -> list[Panel]:
+    """One for each statement, with all the series of which it is made."""
+    alike = _grouped(claims_of(group), lambda claim: (claim.statement, claim.run.model))
+    return [
+        Panel(
+            partial(_draw_claims, found),
+            [partial(draw_claim_ratios, found=found)] if has_ratios(found) else [],
+        )
+        for found in alike
+    ]
+
+
+def _draw_claims(found: list[Claimed], ax: Axes) -> None:
+    _fit_time(ax, found[0].run.moments)
+    draw_claims(ax, found)
+
+
+def _order_panels(group: list[Run], runs: list[Run]) -> list[Panel]:
+    if runs[0].moments.sizes.get("halving", 0) < 2:
+        return []
+    return [Panel(partial(_draw_orders, pairs)) for pairs in _pairs(group, runs)]
+
+
+def _draw_orders(pairs: list[Pair], ax: Axes) -> None:
+    draw_orders(ax, pairs)
+    ax.set_title("Weak order of SGDA's SDE" if pairs[0].is_baseline else "Weak order of each SDE")

@@ -1,0 +1,136 @@
+"""Reading a Dataset of moments, or any selection from one, run by run."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._errors import InputError, quoted, suggestion
+from .._problem.games import Array
+from ._style import COLOURS, MARKERS, MODEL_LOOKS, as_text
+
+_AXIS_LABELS = {
+    "sq_distance": "E‖z − z*‖²",
+    "sq_displacement": "E‖z − z₀‖²",
+    "sq_norm": "E‖z‖²",
+    "hamiltonian": "E[H],  H = ‖F‖²/2",
+}
+_RUN_DIMENSIONS = ("series", "model", "step")
+
+
+@dataclass(frozen=True)
+class Run:
+    """One series under one model."""
+
+    moments: xr.Dataset
+    index: int  # The series' place in `moments`, which after a selection is not its number.
+    model: str
+    colour: str
+    marker: str
+
+    def __getitem__(self, name: str) -> Array:
+        model = self.moments.variables["model"].values.tolist().index(self.model)
+        place = {"series": self.index, "model": model}
+        return self.moments.variables[name].isel(place, missing_dims="ignore").values
+
+    def errors(self, name: str) -> Array:
+        """The standard errors of a variable, or zeros if it has none."""
+        return self[f"{name}_se"] if f"{name}_se" in self.moments else np.zeros_like(self[name])
+
+    @property
+    def label(self) -> str:
+        return as_text(self["label"])
+
+    @property
+    def look(self) -> dict[str, Any]:
+        return {"color": self.colour, "marker": self.marker} | MODEL_LOOKS[self.model]
+
+    @property
+    def diverged(self) -> float:
+        """The share of paths that have diverged by the end."""
+        return float(self["diverged"][-1])
+
+
+def tidy(moments: xr.Dataset) -> xr.Dataset:
+    """The moments with their usual dimensions, which a selection may have dropped or renamed."""
+    if not isinstance(moments, xr.Dataset):
+        raise InputError(
+            f"is a {type(moments).__name__}; give the Dataset of open_moments or simulate",
+            "moments",
+        )
+    for name in (*_RUN_DIMENSIONS, "time", "label", "paths", "diverged"):
+        if name not in moments.variables:
+            raise InputError(f"lacks {name!r}; keep every variable when you select", "moments")
+    if moments["step"].size < 2:
+        raise InputError("needs at least two steps; select a range of them", "moments")
+    for name in _RUN_DIMENSIONS:
+        dimensions = moments[name].dims
+        if not dimensions:
+            moments = moments.expand_dims(name)
+        elif dimensions != (name,):
+            moments = moments.swap_dims({dimensions[0]: name})
+    if not moments["paths"].any():
+        raise InputError("holds no run that was simulated; select another", "moments")
+    return moments.transpose("halving", *_RUN_DIMENSIONS, ..., missing_dims="ignore")
+
+
+def runs_of(moments: xr.Dataset) -> list[Run]:
+    """Those that were simulated, series by series."""
+    runs = [
+        Run(moments, index, model, colour, marker)
+        for index, (colour, marker) in enumerate(_series_looks(moments))
+        for model in moments["model"].values.tolist()
+    ]
+    return [run for run in runs if run["paths"]]
+
+
+def _series_looks(moments: xr.Dataset) -> list[tuple[str, str]]:
+    """By the series' numbers, so that a selection keeps its colours, unless two would clash."""
+    numbers, count = moments["series"].values, len(COLOURS)
+    if numbers.dtype.kind != "i" or len(set(numbers % count)) < min(len(numbers), count):
+        numbers = np.arange(len(numbers))
+    colours = [COLOURS[number % count] for number in numbers]
+    if "color" in moments.coords:
+        colours = np.broadcast_to(moments["color"].values, len(numbers)).tolist()
+    markers = [MARKERS[(number + number // count) % count] for number in numbers]
+    return list(zip(colours, markers, strict=True))
+
+
+def has_values(moments: xr.Dataset, name: str) -> bool:
+    return name in moments and bool(np.isfinite(moments.variables[name].values).any())
+
+
+def chosen_quantity(moments: xr.Dataset, quantity: str | None) -> str:
+    """The one asked for, or else one that does not depend on where the origin is."""
+    if quantity is None:
+        quantity = "sq_distance" if has_values(moments, "sq_distance") else "hamiltonian"
+    known = [
+        str(name)
+        for name, variable in moments.data_vars.items()
+        if variable.dims == _RUN_DIMENSIONS and not str(name).endswith("_se")
+    ]
+    if quantity == "sq_distance" and not has_values(moments, quantity):
+        raise InputError(
+            "these moments have no z*; draw 'hamiltonian', or give a solution", quantity
+        )
+    if quantity in moments and "coord" in moments[quantity].dims:
+        first = quoted(moments["coord"].values.tolist()[0])
+        raise InputError(
+            f"is by coordinate; select one, as in moments.sel(coord={first})", quantity
+        )
+    if quantity not in known:
+        hint = suggestion(str(quantity), known)
+        raise InputError(f"{quoted(quantity)} is not a curve of each run; {hint}", "quantity")
+    return quantity
+
+
+def axis_label(moments: xr.Dataset, quantity: str) -> str:
+    name = moments[quantity].attrs.get("long_name", quantity)
+    return _AXIS_LABELS.get(quantity) or as_text(name, width=36)
+
+
+def steps_decay(moments: xr.Dataset) -> bool:
+    """Whether some series may converge as a power of time, which log–log axes show as a line."""
+    names = ("decay", "scheduled", "average")
+    return any(name in moments.coords and moments[name].any() for name in names)

@@ -1,0 +1,83 @@
+"""One look for every figure.
+
+A series has a colour and a marker of its own, models differ by line and by the marker's fill, and
+theory alone is black.
+"""
+
+import textwrap
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any
+
+import matplotlib as mpl
+
+FONT = "DejaVu Sans"
+"""Comes with Matplotlib, and has every symbol that we print."""
+
+_NOT_APPEARANCE = ("backend", "interactive", "toolbar", "webagg", "keymap", "savefig.directory")
+
+STYLE: Mapping[Any, Any] = MappingProxyType(
+    {
+        key: value
+        for key, value in mpl.rcParamsDefault.items()
+        if not key.startswith(_NOT_APPEARANCE)
+    }
+    | {
+        "font.family": [FONT],
+        "font.size": 9,
+        "axes.titlesize": 9.5,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.formatter.limits": [-4, 6],
+        "legend.fontsize": 8,
+        "legend.frameon": False,
+        "legend.handlelength": 2.8,
+        "lines.linewidth": 1.4,
+        "lines.markersize": 4.5,
+        "pdf.fonttype": 42,  # Many publishers refuse the default, Type 3.
+        "savefig.dpi": 150,
+    }
+)
+"""Every setting of our figures, for `matplotlib.rc_context` or `matplotlib.rcParams.update`."""
+
+# The first five are from Okabe and Ito's set for colour-blind readers. Markers tell the rest apart.
+COLOURS = (
+    "#D55E00",
+    "#0072B2",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#6A3D9A",
+    "#22C1D6",
+    "#7F4F24",
+    "#9BB01F",
+    "#6E7781",
+)
+MARKERS = "osDpvPhd<>"
+GREY = "0.4"
+
+MODEL_LOOKS: dict[str, dict[str, Any]] = {
+    "algorithm": {"linestyle": "-"},
+    "sde": {"linestyle": (0, (4, 2)), "markerfacecolor": "white"},
+    "sde2": {
+        "linestyle": (0, (5, 1.5, 1, 1.5)),
+        "fillstyle": "left",
+        "markerfacecoloralt": "white",
+    },
+}
+FORMULA: dict[str, Any] = {"color": "black", "linestyle": ":", "linewidth": 1.2, "zorder": 4}
+EXACT: dict[str, Any] = {"color": "black", "linewidth": 0.5, "zorder": 4}
+
+BAND = 1.96
+"""Standard errors on each side of a pointwise 95% band."""
+
+_MOST_LINES = 3
+
+
+def as_text(words: object, width: int = 48) -> str:
+    """A user's words, wrapped, and such that Matplotlib prints them as they are."""
+    printable = "".join(letter if letter.isprintable() else " " for letter in str(words))
+    text = textwrap.fill(printable, width, max_lines=_MOST_LINES, placeholder=" …")
+    # Dollars would start a formula, and a leading underscore would hide a legend's entry.
+    text = text.replace("$", r"\$")
+    return "\N{ZERO WIDTH SPACE}" + text if text.startswith("_") else text

@@ -1,0 +1,155 @@
+"""Rate against noise floor, from the advice: each series, and each parameter over its range."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.transforms import Bbox
+
+from .._display.wording import number
+from .._problem.games import Array
+from ._canvas import add_key
+from ._runs import Run
+from ._scales import LOG_SPAN, fit_values
+from ._style import as_text
+
+Advice = Mapping[str, Any]
+
+_SWEEP_LOOKS = ({"color": "0.25", "linestyle": "-"}, {"color": "0.55", "linestyle": "-."})
+"""There is room for the labels of two parameters."""
+_HIGHEST_FLOOR = 30
+"""Near the edge of stability a floor has no bound. It is followed to this multiple of the least."""
+_MOST_LABELS = 6
+_LABEL_POINTS = 7.5
+_LETTER_WIDTH = 0.62  # Of the font's size.
+_CLEARANCE_POINTS = 4
+_LABEL_SPACING_POINTS = 30
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """An optimizer's prospects as one of its parameters varies."""
+
+    label: str
+    symbol: str
+    values: Array
+    points: Array  # A row of rate and floor for each value; NaN where it is unstable.
+
+
+@dataclass(frozen=True)
+class TradeOff:
+    is_linearized: bool
+    marks: list[tuple[Run, Array]]
+    sweeps: list[Sweep]
+
+
+def trade_off_of(runs: list[Run], advice: Advice) -> TradeOff | None:
+    """None where there is nothing to weigh, as without noise or a stable setting."""
+    by_label = {one["label"]: one for one in advice["series"]}
+    marks = [(run, _point(by_label.get(str(run["label"]), {}).get(run.model))) for run in runs]
+    marks = [(run, point) for run, point in marks if np.isfinite(point).all()]
+    methods = {str(run["method"]) for run in runs}
+    sweeps = [_sweep(one) for one in advice["tuning"] if one["curve"] and one["method"] in methods]
+    sweeps = [sweep for sweep in sweeps if np.isfinite(sweep.points).any()][: len(_SWEEP_LOOKS)]
+    if not sweeps and len({run.index for run, _ in marks}) < 2:
+        return None
+    return TradeOff(advice["linearized"], marks, sweeps)
+
+
+def _point(prospects: Mapping[str, float | None] | None) -> Array:
+    point = np.array([(prospects or {}).get(key) for key in ("rate", "noise_floor")], dtype=float)
+    return point if np.all(np.isfinite(point) & (point > 0)) else np.full(2, np.nan)
+
+
+def _sweep(tuning: Advice) -> Sweep:
+    # The advice of the first release had no label or symbol.
+    symbol = tuning.get("symbol", tuning["parameter"])
+    return Sweep(
+        f"{tuning.get('label', tuning['method'])}, as {symbol} varies",
+        symbol,
+        np.array([one["value"] for one in tuning["curve"]]),
+        np.array([_point(one["algorithm"]) for one in tuning["curve"]]),
+    )
+
+
+def draw_trade_off(ax: Axes, trade_off: TradeOff) -> None:
+    """The Axes must have their final size, as labels are placed where there is room."""
+    near = "near z*" if trade_off.is_linearized else "from theory"
+    ax.set(title=f"Speed against noise, {near}", xlabel="rate (faster →)")
+    ax.set_ylabel("noise floor of E‖z − z*‖²")
+    marked = np.reshape([point for _, point in trade_off.marks], (-1, 2))
+    _fit(ax, marked, trade_off.sweeps)
+    for sweep, look in zip(trade_off.sweeps, _SWEEP_LOOKS, strict=False):
+        ax.plot(*sweep.points.T, linewidth=0.9, **look)
+        add_key(ax, as_text(sweep.label), linewidth=0.9, **look)
+    for run, point in trade_off.marks:
+        # An SDE's hollow marker is the larger, so that both show where they coincide.
+        size, layer = (5.5, 4) if run.model == "algorithm" else (9, 3)
+        ax.plot(*point, **run.look | {"linestyle": "", "markersize": size, "zorder": layer})
+    _label_values(ax, marked, trade_off.sweeps)
+
+
+def _fit(ax: Axes, marked: Array, sweeps: list[Sweep]) -> None:
+    points = np.vstack([marked, *(sweep.points for sweep in sweeps)])
+    highest = max(_HIGHEST_FLOOR * np.nanmin(points[:, 1]), marked[:, 1].max(initial=0))
+    rates, floors = points[points[:, 1] <= highest].T
+    with_room = np.array([floors.min() / 1.2, floors.max() * 1.1])
+    fit_values(ax, with_room, with_room, log=floors.max() > np.sqrt(LOG_SPAN) * floors.min())
+    ax.set_xlim(0, 1.12 * rates.max())
+    ax.locator_params("x", nbins=6)
+
+
+def _label_values(ax: Axes, marked: Array, sweeps: list[Sweep]) -> None:
+    """Write the parameter's value along each sweep, wherever the label would touch nothing."""
+
+    def in_points(data: Array) -> Array:
+        return ax.transData.transform(data) * 72 / ax.figure.dpi
+
+    frame = Bbox(ax.bbox.get_points() * 72 / ax.figure.dpi)
+    lines = [in_points(sweep.points) for sweep in sweeps]
+    ink = np.vstack([in_points(marked), *map(_filled_in, lines)])
+    taken: list[Bbox] = []
+    dots = list(in_points(marked))
+    for sweep, line, look in zip(sweeps, lines, _SWEEP_LOOKS, strict=False):
+        stride = max(1, len(line) // (2 * _MOST_LABELS))
+        for index in range(0, len(line), stride):
+            place = line[index]
+            is_crowded = any(np.hypot(*(place - dot)) < _LABEL_SPACING_POINTS for dot in dots)
+            if is_crowded or not frame.contains(*place):
+                continue
+            text = f"{sweep.symbol} = {_rounded(sweep.values, index)}"
+            if (box := _free_box(text, place, frame, ink, taken)) is not None:
+                taken.append(box)
+                dots.append(place)
+                point = tuple(sweep.points[index])
+                ax.plot(*point, ".", color=look["color"])
+                offset = {"xytext": tuple(box.min - place), "textcoords": "offset points"}
+                ax.annotate(as_text(text), point, size=_LABEL_POINTS, va="bottom", **offset)
+
+
+def _rounded(values: Array, index: int) -> str:
+    """With just the digits that tell it from its neighbours."""
+    spacing = np.abs(np.diff(values)).min(initial=np.inf)
+    if not 0 < spacing < np.inf:
+        return number(values[index], 3)
+    return number(round(values[index], 1 - int(np.floor(np.log10(3 * spacing)))), 6)
+
+
+def _filled_in(line: Array, between: int = 20) -> Array:
+    """Points all along a line, and not only at its corners."""
+    return np.linspace(line[:-1], line[1:], between).reshape(-1, 2)
+
+
+def _free_box(text: str, place: Array, frame: Bbox, ink: Array, taken: list[Bbox]) -> Bbox | None:
+    """Room for the text at a corner of `place`, if there is any."""
+    size = _LABEL_POINTS * np.array([_LETTER_WIDTH * len(text), 1.2])
+    for corner in np.array([(1, 1), (1, -1), (-1, 1), (-1, -1)]):
+        centre = place + corner * (size / 2 + _CLEARANCE_POINTS + 1)
+        box = Bbox([centre - size / 2, centre + size / 2])
+        padded = box.padded(_CLEARANCE_POINTS)
+        is_inside = frame.contains(*box.min) and frame.contains(*box.max)
+        if is_inside and not padded.count_contains(ink) and not padded.count_overlaps(taken):
+            return box
+    return None
