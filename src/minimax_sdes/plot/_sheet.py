@@ -18,7 +18,7 @@ Draw = Callable[[Axes], None]
 
 COLUMNS = 2
 _COLUMN = 4.75
-_LEFT, _RIGHT = 0.95, 0.2
+_LEFT, _RIGHT = 1.0, 0.2
 _PANEL = 3.1
 _STRIP, _STRIP_GAP = 0.85, 0.14
 _ABOVE, _BELOW = 0.2, 0.5
@@ -87,8 +87,6 @@ class Sheet:
             axes[-1].set_xlabel("")
             axes[-1].tick_params(labelbottom=False)
             axes.append(strip)
-        for ax in axes:
-            _fix_labels(ax)
         return axes
 
     def _add_legend(self, axes: list[Axes]) -> None:
@@ -111,11 +109,3 @@ class Sheet:
 
     def _inches_down(self, inches: float) -> ScaledTranslation:
         return ScaledTranslation(0, -inches, self._figure.dpi_scale_trans)
-
-
-def _fix_labels(ax: Axes) -> None:
-    """At set places, which aligns them, and spares Matplotlib measuring the ticks to find one."""
-    height = ax.get_position().height
-    ax.set_title(ax.get_title(), y=1)
-    ax.xaxis.set_label_coords(0.5, -0.27 / height)
-    ax.yaxis.set_label_coords(-0.56 / (_COLUMN - _LEFT - _RIGHT), 0.5)
