@@ -92,6 +92,7 @@ def draw_claim_ratios(ax: Axes, found: list[Claimed]) -> None:
         run, quantity = claim.run, claim.quantity
         ratio = where_resolved(run[quantity] / claim.values, claim.values)
         errors = run.errors(quantity) / claim.values
-        ratios.append(Ratio(run, ratio, errors, runs_away(run[quantity])))
+        exact = where_resolved(run.exact(quantity) / claim.values, claim.values)
+        ratios.append(Ratio(run, ratio, errors, exact, runs_away(run[quantity])))
     draw_ratios(ax, ratios)
     ax.set_ylabel("found over\nclaimed")

@@ -11,7 +11,7 @@ from .._checks.gaps import Gap
 from .._display.wording import number
 from .._problem.games import Array
 from ._canvas import add_key, drawing
-from ._lines import add_band_key, add_model_keys, add_series_keys, draw_line
+from ._lines import add_band_key, add_model_keys, add_series_keys, draw_line, renderable
 from ._runs import Run, chosen_quantity, runs_of, steps_decay, tidy
 from ._scales import DEPTH, finite, first_size, fit_time, fit_values, runs_away
 from ._style import BAND, EXACT
@@ -60,6 +60,7 @@ class Ratio:
     run: Run
     values: Array
     errors: Array
+    exact: Array  # NaN where it is not known.
     is_wild: bool  # Then it has no say in the range of the axis.
 
 
@@ -126,8 +127,6 @@ def draw_gaps(ax: Axes, pairs: list[Pair], quantity: str) -> None:
         ax.set_ylabel(f"{name} less\noptimizer")
         return
     draw_ratios(ax, [_ratio_of(pair, quantity) for pair in pairs])
-    if (exact := f"exact_{quantity}") in shown[0].moments:
-        _draw_exact_ratios(ax, pairs, exact)
     ax.set_ylabel(f"{name} over\noptimizer")
 
 
@@ -136,21 +135,14 @@ def _ratio_of(pair: Pair, quantity: str) -> Ratio:
     ratio, relative_error = gap.ratio()
     ratio = where_resolved(ratio, gap.reference)
     is_wild = runs_away(gap.reference) or runs_away(pair.sde[quantity])
-    return Ratio(pair.shown, ratio, ratio * relative_error, is_wild)
+    exact = pair.sde.exact(quantity) / pair.optimizer.exact(quantity)
+    exact = where_resolved(exact, gap.reference)
+    return Ratio(pair.shown, ratio, ratio * relative_error, exact, is_wild)
 
 
 def where_resolved(ratio: Array, reference: Array) -> Array:
     """NaN where the reference is as good as 0."""
     return np.where(reference > DEPTH * first_size(reference), ratio, np.nan)
-
-
-def _draw_exact_ratios(ax: Axes, pairs: list[Pair], exact: str) -> None:
-    for pair in pairs:
-        ratio = where_resolved(pair.sde[exact] / pair.optimizer[exact], pair.optimizer[exact])
-        # Without noise, the simulated line is the exact one.
-        if np.isfinite(ratio).any() and pair.sde["paths"] > 1:
-            ax.plot(pair.sde["time"], ratio, **EXACT)
-            add_key(ax, "exact ratio", **EXACT)
 
 
 def _draw_differences(ax: Axes, pairs: list[Pair], quantity: str) -> None:
@@ -160,7 +152,7 @@ def _draw_differences(ax: Axes, pairs: list[Pair], quantity: str) -> None:
     fit_values(ax, finite([np.zeros(1), *tame]), finite([np.zeros(1), *edges]), log=False)
     ax.axhline(0, color="0.6", linewidth=0.6)
     for pair, gap in zip(pairs, found, strict=True):
-        draw_line(ax, pair.shown, gap.value, gap.error, linewidth=1.1)
+        draw_line(ax, pair.shown, gap.value, gap.error)
     add_band_key(ax, pairs[0].sde)
 
 
@@ -169,8 +161,13 @@ def draw_ratios(ax: Axes, ratios: list[Ratio]) -> None:
     _fit_ratios(ax, ratios)
     ax.axhline(1, color="0.6", linewidth=0.6)
     for ratio in ratios:
-        draw_line(ax, ratio.run, ratio.values, ratio.errors, linewidth=1.1)
+        draw_line(ax, ratio.run, ratio.values, ratio.errors)
     add_band_key(ax, ratios[0].run)
+    for ratio in ratios:
+        # Without noise, the simulated line is the exact one.
+        if np.isfinite(ratio.exact).any() and np.any(ratio.errors > 0):
+            ax.plot(ratio.run["time"], renderable(ax, ratio.exact), **EXACT)
+            add_key(ax, "exact ratio", **EXACT)
 
 
 def _fit_ratios(ax: Axes, ratios: list[Ratio]) -> None:

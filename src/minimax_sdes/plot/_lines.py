@@ -17,19 +17,19 @@ _GOLDEN_RATIO = 0.618
 _BAND_OPACITY = 0.2
 
 
-def draw_line(ax: Axes, run: Run, values: Array, errors: Array, **style: Any) -> None:
+def draw_line(ax: Axes, run: Run, values: Array, errors: Array) -> None:
     """The Axes must have their scales and limits already."""
     times = run["time"]
-    ax.plot(times, _renderable(ax, values), markevery=_marked(ax, run), **run.look | style)
+    ax.plot(times, renderable(ax, values), markevery=_marked(ax, run), **run.look)
     if np.any(errors > 0):
-        low, high = (_renderable(ax, values + side * BAND * errors) for side in (-1, 1))
+        low, high = (renderable(ax, values + side * BAND * errors) for side in (-1, 1))
         if ax.get_yscale() == "log":
             low = np.maximum(low, ax.get_ylim()[0])
         ax.fill_between(times, low, high, color=run.colour, alpha=_BAND_OPACITY, linewidth=0)
 
 
-def _renderable(ax: Axes, values: Array) -> Array:
-    """Agg takes minutes to dash a line that is billions of pixels long."""
+def renderable(ax: Axes, values: Array) -> Array:
+    """Cut far outside the panel, since pixels' coordinates would overflow."""
     if ax.get_yscale() == "log":
         return values
     low, high = ax.get_ylim()
@@ -48,10 +48,10 @@ def _marked(ax: Axes, run: Run) -> list[int]:
     return np.searchsorted(run["time"][:-1], places).tolist()
 
 
-def add_series_keys(ax: Axes, runs: list[Run], **style: Any) -> None:
+def add_series_keys(ax: Axes, runs: list[Run]) -> None:
     """An entry for each series, which looks like its first run here."""
     for run in runs:
-        add_key(ax, run.label + _divergence_note(run), **run.look | style)
+        add_key(ax, run.label + _divergence_note(run), **run.look)
 
 
 def _divergence_note(run: Run) -> str:
@@ -64,9 +64,9 @@ def _divergence_note(run: Run) -> str:
     return note
 
 
-def add_model_keys(ax: Axes, runs: list[Run], **style: Any) -> None:
+def add_model_keys(ax: Axes, runs: list[Run]) -> None:
     for model in dict.fromkeys(run.model for run in runs):
-        add_key(ax, MODEL_NAMES[model], **{"marker": "o"} | MODEL_LOOKS[model] | style)
+        add_key(ax, MODEL_NAMES[model], **{"marker": "o"} | MODEL_LOOKS[model])
 
 
 def add_band_key(ax: Axes, run: Run) -> None:

@@ -62,9 +62,10 @@ def draw_orders(ax: Axes, pairs: list[Pair]) -> None:
         # An interval that reaches 0 runs past the panel's edge.
         below = value - np.clip(low, ax.get_ylim()[0] / 2, value)
         ax.errorbar(etas, value, [below, high - value], elinewidth=0.8, **pair.shown.look)
-        name = pair.optimizer.label + (f": {_model_name(pair)}" if len(models) > 1 else "")
+        is_plain = models == {MODEL_NAMES["sde"]}
+        name = pair.optimizer.label + ("" if is_plain else f": {_model_name(pair)}")
         add_key(ax, f"{name}\n{_in_words(order)}", **pair.shown.look)
-    ax.set_ylabel(f"largest relative gap of {models.pop() if len(models) == 1 else 'each SDE'}")
+    ax.set_ylabel("largest relative gap")
 
 
 def _estimates(order: Order) -> Array:

@@ -93,9 +93,9 @@ def draw_portrait(ax: Axes, runs: list[Run], plane: list[int], paths: int = 1) -
 
     add_series_keys(ax, runs)
     add_model_keys(ax, runs)
-    with_optimizer = {run.index for run in runs if run.model == "algorithm"}
     for run, track in zip(runs, tracks, strict=True):
-        _draw_track(ax, run, track, view, is_alone=run.index not in with_optimizer)
+        is_alone = sum(other.index == run.index for other in runs) == 1
+        _draw_track(ax, run, track, view, is_alone)
     ax.plot(*tracks[0][0], zorder=5, **_START)
     add_key(ax, "start" if first["time"][0] == 0 else "first record", **_START)
     if np.all((view[0] <= solution) & (solution <= view[1])):
@@ -131,14 +131,14 @@ def _view(tracks: list[Array], landmarks: list[Array]) -> Array:
 
 def _draw_track(ax: Axes, run: Run, track: Array, view: Array, is_alone: bool) -> None:
     """An optimizer is broad and pale, so that an SDE which follows it shows as a line inside it."""
-    # Agg would take minutes to dash a line to a point that is very far out.
+    # Pixels' coordinates would overflow at a point that is very far out.
     is_near = np.all(np.abs(track - view.mean(axis=0)) <= 100 * (view[1] - view[0]), axis=1)
     track = np.where(is_near[:, None], track, np.nan)
     line = run.look | {"marker": ""}
-    if run.model == "algorithm":
+    if is_alone:
+        line |= {"linewidth": 1.1 if run.model == "algorithm" else 0.6, "zorder": 1.5}
+    elif run.model == "algorithm":
         line |= {"linewidth": 2.2, "color": _towards(run.colour, 1, 0.45), "zorder": 2}
-    elif is_alone:
-        line |= {"linewidth": 0.7, "zorder": 1.5}
     else:
         line |= {"linewidth": 0.8, "color": _towards(run.colour, 0, 0.25), "zorder": 3}
     ax.plot(*track.T, solid_joinstyle="round", **line)

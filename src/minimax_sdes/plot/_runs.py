@@ -38,6 +38,10 @@ class Run:
         """The standard errors of a variable, or zeros if it has none."""
         return self[f"{name}_se"] if f"{name}_se" in self.moments else np.zeros_like(self[name])
 
+    def exact(self, name: str) -> Array:
+        """The exact twin of a variable, or NaN if it has none."""
+        return self[f"exact_{name}"] if f"exact_{name}" in self.moments else self[name] * np.nan
+
     @property
     def label(self) -> str:
         return as_text(self["label"])

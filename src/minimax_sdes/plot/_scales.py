@@ -21,6 +21,8 @@ _STILL_GROWING = 1.7
 """Over the last quarter of a run. A tenfold exponential gains 1.78, and a random walk 1.33."""
 _SHOWN_OF_A_BLOW_UP = 1e6
 """Where every run diverges, the axis follows them to this multiple of their start."""
+_SHOWN_OF_A_FALL = 1e-4
+"""Beside runs that stay in view, one that falls below DEPTH is followed at least this far."""
 _ROOM_FOR_RUNAWAYS = 0.75
 """The height that runaways may add, over the height that the other runs need."""
 _MARGIN = 0.06
@@ -45,7 +47,7 @@ def runs_away(curve: Array) -> bool:
 
 
 def fit_curves(ax: Axes, curves: Sequence[Array], log: bool = False) -> None:
-    """Choose the y axis for these curves. Runaways may leave it at the top."""
+    """Choose the y axis for these curves. Runaways may leave it."""
     everything = finite(curves)
     if not len(everything):
         return
@@ -63,10 +65,20 @@ def fit_curves(ax: Axes, curves: Sequence[Array], log: bool = False) -> None:
 def _tame_values(curves: Sequence[Array]) -> Array:
     """Of the runs that stay in bounds. If none does, of the least wild."""
     if tame := [curve for curve in curves if not runs_away(curve)]:
-        return finite(tame)
+        return finite(_without_deep_falls(tame))
     if lasting := [curve for curve in curves if np.isfinite(curve[-1])]:
         return finite([min(lasting, key=lambda curve: abs(curve[-1]))])
     return finite([c[np.abs(c) <= _SHOWN_OF_A_BLOW_UP * first_size(c)] for c in curves])
+
+
+def _without_deep_falls(curves: list[Array]) -> list[Array]:
+    falls = [0 <= curve[-1] < DEPTH * first_size(curve) for curve in curves]
+    if all(falls):
+        return curves
+    return [
+        curve[np.abs(curve) >= _SHOWN_OF_A_FALL * first_size(curve)] if is_falling else curve
+        for curve, is_falling in zip(curves, falls, strict=True)
+    ]
 
 
 def finite(curves: Sequence[Array]) -> Array:
@@ -98,6 +110,8 @@ def fit_time(ax: Axes, times: Array, log: bool) -> None:
     if log:
         ax.set_xscale("log", nonpositive="mask")
         log_ticks(ax.xaxis, *ax.get_xlim())
+    elif ax.get_xscale() == "linear":
+        ax.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
     ax.set_xlabel("time  t = kη")
 
 
@@ -106,7 +120,7 @@ def log_ticks(axis: Axis, low: float, high: float) -> None:
     if high < 4 * low:
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     else:
-        subs = (1,) if high > 100 * low else (1, 2, 5)
+        subs = (1,) if high > 300 * low else (1, 2, 5)
         axis.set_major_locator(LogLocator(subs=subs, numticks=8))
     axis.set_minor_locator(NullLocator())
     is_plain = low > 1e-3 and high < 1e4

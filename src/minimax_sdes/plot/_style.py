@@ -53,7 +53,7 @@ COLOURS = (
     "#9BB01F",
     "#6E7781",
 )
-MARKERS = "osDpvPhd<>"
+MARKERS = "osDpP<>hdH"
 GREY = "0.4"
 
 MODEL_LOOKS: dict[str, dict[str, Any]] = {
@@ -66,7 +66,7 @@ MODEL_LOOKS: dict[str, dict[str, Any]] = {
     },
 }
 FORMULA: dict[str, Any] = {"color": "black", "linestyle": ":", "linewidth": 1.2, "zorder": 4}
-EXACT: dict[str, Any] = {"color": "black", "linewidth": 0.5, "zorder": 4}
+EXACT: dict[str, Any] = {"color": "black", "linewidth": 0.5, "zorder": 1.9}
 
 BAND = 1.96
 """Standard errors on each side of a pointwise 95% band."""
