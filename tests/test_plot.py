@@ -24,8 +24,7 @@ SEG = {"name": "seg", "rho": [0.1, 0.5]}
 
 def experiment(methods=("sgda", SEG), centre=0, **settings):
     """On x²/4 + xy − y²/4, moved to (centre, centre). All of these share one compiled game."""
-    linear = {"x": [-1.5 * centre], "y": [-0.5 * centre]}
-    game = Game(quadratic={"A": [[0.5]], "B": [[1]], "C": [[0.5]], "linear": linear})
+    game = Game("(x - c)^2/4 + (x - c)*(y - c) - (y - c)^2/4", parameters={"c": centre})
     start = {"x": centre + 1, "y": centre + 1}
     usual = {"noise": {"additive": 0.1}, "start": start, "eta": 0.1, "steps": 60, "paths": 64}
     return Experiment(game, methods=list(methods), **usual | settings)
