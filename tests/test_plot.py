@@ -243,7 +243,7 @@ def test_labels_stay_text(moments, label, tmp_path):
     named = moments.sel(series=0).assign_coords(label=label).assign_attrs(experiment=label)
     figure = plot.curves(named).figure
     with mpl.rc_context({"svg.fonttype": "none"}):
-        Figure.savefig(figure, tmp_path / "figure.svg")
+        figure.savefig(tmp_path / "figure.svg")
     assert f"{label}</text>" in (tmp_path / "figure.svg").read_text()
 
 

@@ -14,7 +14,7 @@ import matplotlib as mpl
 FONT = "DejaVu Sans"
 """Comes with Matplotlib, and has every symbol that we print."""
 
-_NOT_APPEARANCE = ("backend", "interactive", "toolbar", "webagg", "keymap", "savefig.directory")
+_NOT_APPEARANCE = ("backend", "interactive", "toolbar", "web", "keymap", "svg", "savefig.directory")
 
 STYLE: Mapping[Any, Any] = MappingProxyType(
     {
