@@ -35,6 +35,7 @@ def test_the_starter_prints_a_few_plain_lines(starter):
     _, printed = starter
     assert len(printed.splitlines()) <= MOST_LINES and "\r" not in printed
     assert printed.startswith("Running 7 jobs\n")
+    assert "SEG, ρ = 0.1: " in printed and "Self-checks: " in printed
     assert printed.endswith("Report: out/report/index.html\n")
 
 

@@ -21,7 +21,7 @@ from nbconvert import HTMLExporter
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 
 from .._errors import JobError
-from .._files import socket_folder, write_text
+from .._files import finite_or_none, socket_folder, write_text
 from .pages import render
 
 _SECONDS_BETWEEN_CALLS = 0.1
@@ -45,6 +45,8 @@ def execute(
             ) from None
         manager.signal_kernel(signal.SIGKILL)  # It ends while we write, which saves a wait.
         notebook.metadata.papermill["input_path"] = template.name
+        # JSON has no NaN, and Jupyter would refuse the file.
+        notebook.metadata.papermill["parameters"] = finite_or_none(parameters)
         write_text(output, nbformat.writes(notebook))
         write_text(output.with_suffix(".html"), page_of(notebook, output.stem))
 

@@ -1,0 +1,134 @@
+"""The `minimax-sdes` command. Imports are late, so that help and refusals are quick."""
+
+import argparse
+import importlib.util
+import io
+import json
+import shlex
+import shutil
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .._errors import InputError, JobError
+from .common import BAD_INPUT, DONE, FAILED, INTERRUPTED, read_study
+from .run import LOGIN_NODE_CORES, run_workflow
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    split = words.index("--") if "--" in words else len(words)
+    parser = _parser()
+    arguments = parser.parse_args(words[:split])
+    arguments.snakemake = words[split + 1 :]
+    if arguments.snakemake and arguments.command is not run_workflow:
+        parser.error("arguments after -- go to Snakemake, which only `run` and `reproduce` start")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A terminal may lack Greek letters.
+    try:
+        return arguments.command(arguments)
+    except (InputError, JobError, OSError) as error:
+        print(f"minimax-sdes: {error}", file=sys.stderr)
+        return BAD_INPUT if isinstance(error, InputError) else FAILED
+    except KeyboardInterrupt:
+        print("minimax-sdes: interrupted; the same command resumes", file=sys.stderr)
+        return INTERRUPTED
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="minimax-sdes",
+        description="Simulate stochastic min-max optimizers and their SDEs, and test the theory.",
+        epilog="Exit status: 0 done, 1 a check or job failed, 2 bad input.",
+    )
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(
+        name: str, function: Callable[[argparse.Namespace], int], summary: str
+    ) -> argparse.ArgumentParser:
+        epilog = "Arguments after -- go to Snakemake." if function is run_workflow else None
+        one = commands.add_parser(name, help=summary, description=summary, epilog=epilog)
+        one.set_defaults(command=function)
+        return one
+
+    init = command("init", _init, "write a commented starter file")
+    init.add_argument(
+        "file",
+        type=Path,
+        nargs="?",
+        default=Path("study.yaml"),
+        metavar="FILE",
+        help="default: study.yaml",
+    )
+    run = command(
+        "run", run_workflow, "simulate and check a file's experiments, and write a report"
+    )
+    advise = command("advise", _advise, "advise on method, rho and eta, without simulating")
+    advise.add_argument("--json", action="store_true", help="print the advice as JSON")
+    for one in (run, advise):
+        one.add_argument("file", type=Path, metavar="FILE", help="a study, such as `init` writes")
+        one.add_argument(
+            "--allow-python",
+            action="store_true",
+            help="run the Python files that the study names; only for a study that you trust",
+        )
+    reproduce = command(
+        "reproduce", run_workflow, "reproduce the paper's figures, and test its claims"
+    )
+    reproduce.set_defaults(file=None, allow_python=False)
+    # For `make`: Snakemake works in the folder above DIR, and shares plain `snakemake`'s records.
+    reproduce.add_argument("--in-checkout", action="store_true", help=argparse.SUPPRESS)
+    run.set_defaults(in_checkout=False)
+    for one in (run, reproduce):
+        _add_workflow_flags(one)
+    return parser
+
+
+def _add_workflow_flags(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--out", type=Path, required=True, metavar="DIR", help="the results folder")
+    add("--paths", metavar="N", help="paths for every series, in place of the file's")
+    add(
+        "--cores",
+        metavar="N",
+        help=f"local cores to use; default: all, or {LOGIN_NODE_CORES} with --slurm",
+    )
+    add("--slurm", action="store_true", help="send the simulations to Slurm")
+    add("--verbose", action="store_true", help="show Snakemake's own output, job by job")
+
+
+def _init(arguments: argparse.Namespace) -> int:
+    starter = (Path(__file__).parents[1] / "_inputs" / "starter.yaml").read_bytes()
+    try:
+        with arguments.file.open("xb") as file:
+            file.write(starter)
+    except OSError as error:
+        problem = (
+            "exists already, and is left as it is" if arguments.file.exists() else error.strerror
+        )
+        raise InputError(f"{problem}; name another file", file=str(arguments.file)) from None
+    print(
+        f"Wrote {arguments.file}. Edit it, then: minimax-sdes run "
+        f"{shlex.quote(str(arguments.file))} --out out"
+    )
+    return DONE
+
+
+def _advise(arguments: argparse.Namespace) -> int:
+    study = read_study(arguments.file, {}, arguments.allow_python)
+
+    from .._display.wording import advice_text
+    from .._files import finite_or_none
+    from .._theory.advice import advise
+
+    advice = {name: advise(experiment) for name, experiment in study.experiments.items()}
+    if arguments.json:
+        print(json.dumps(finite_or_none(advice), indent=1))
+    else:
+        for name, one in advice.items():
+            print(advice_text(name, one))
+    return DONE

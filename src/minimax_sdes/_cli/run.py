@@ -1,0 +1,117 @@
+"""The commands `run` and `reproduce`."""
+
+import argparse
+import importlib.util
+import shutil
+import signal
+import sys
+import textwrap
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from .._errors import InputError, located
+from .._threads import available_cores
+from .common import BAD_INPUT, DONE, FAILED, read_study
+
+LOGIN_NODE_CORES = 2
+"""The default with --slurm, since a login node is shared with everyone on the cluster."""
+
+
+def run_workflow(arguments: argparse.Namespace) -> int:
+    from .._pipeline.plan import WORKFLOW
+    from .._pipeline.snakemake_process import Snakemake
+
+    if arguments.slurm:
+        _require_slurm()
+    out, extra = arguments.out, arguments.snakemake
+    is_local = not arguments.slurm and not extra
+    with (
+        _terminating_as_ctrl_c(),
+        Snakemake(verbose=arguments.verbose, is_local=is_local) as snakemake,
+    ):
+        cores = _cores(arguments)
+        file = arguments.file or WORKFLOW / "config.yaml"
+        study = read_study(file, _overrides(arguments), arguments.allow_python)
+
+        from .._pipeline.freeze import Frozen
+        from .._pipeline.launch import Options, launch
+
+        folder = out.parent if arguments.in_checkout else out
+        report = out / "report" / "index.html"
+        before = _modified(report)
+        status = launch(
+            Frozen(study), Options(out, folder, cores, arguments.slurm, extra), snakemake
+        )
+    # After a failed job, a dry run or a run for other targets, the page may be of other settings.
+    is_up_to_date = status == DONE and not extra and not snakemake.was_dry_run
+    if report.exists() and (_modified(report) != before or is_up_to_date):
+        _print_findings(out, is_paper=study.paper is not None)
+        print(f"Report: {report}")
+    return status if status in (DONE, BAD_INPUT) else FAILED
+
+
+def _print_findings(out: Path, is_paper: bool) -> None:
+    from .._display.summary import summary_lines
+
+    lines = summary_lines(out)
+    if is_paper:
+        from .._paper import summary
+
+        lines = summary.summary_lines(out) + lines
+    for line in lines:
+        print(_wrapped(line) if sys.stdout.isatty() else line)
+
+
+def _wrapped(line: str) -> str:
+    indent = " " * (len(line) - len(line.lstrip()) + 2)
+    return textwrap.fill(line, shutil.get_terminal_size().columns, subsequent_indent=indent)
+
+
+def _overrides(arguments: argparse.Namespace) -> dict[str, int]:
+    from .._inputs.schema import read_paths
+
+    with located("--paths"):
+        return {} if arguments.paths is None else {"paths": read_paths(arguments.paths)}
+
+
+def _cores(arguments: argparse.Namespace) -> int:
+    from .._inputs.values import whole
+
+    if arguments.cores is None and arguments.slurm:
+        return min(LOGIN_NODE_CORES, available_cores())
+    if arguments.cores in (None, "all"):
+        return available_cores()
+    with located("--cores"):
+        return whole(1, 10**6)(arguments.cores)
+
+
+def _require_slurm() -> None:
+    if importlib.util.find_spec("snakemake_executor_plugin_slurm") is None:
+        raise InputError("needs the package's `slurm` extra; install it with [slurm]", "--slurm")
+    # Snakemake writes this path into each job's command without quotes.
+    if any(letter.isspace() for letter in sys.executable):
+        problem = f"cannot start {sys.executable!r} on the nodes, as its path has a space"
+        raise InputError(f"{problem}; install into a folder without one", "--slurm")
+    if shutil.which("sbatch") is None:
+        raise InputError("sbatch was not found; run this on a cluster's login node", "--slurm")
+
+
+@contextmanager
+def _terminating_as_ctrl_c() -> Iterator[None]:
+    """So `kill`, or a closed terminal, also cancels a cluster's jobs."""
+    is_main = threading.current_thread() is threading.main_thread()
+    endings = (signal.SIGTERM, signal.SIGHUP) if is_main else ()
+    unhandled = [ending for ending in endings if signal.getsignal(ending) == signal.SIG_DFL]
+    for ending in unhandled:
+        signal.signal(ending, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        for ending in unhandled:
+            signal.signal(ending, signal.SIG_DFL)
+
+
+def _modified(path: Path) -> int | None:
+    return path.stat().st_mtime_ns if path.exists() else None
