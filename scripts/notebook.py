@@ -15,6 +15,10 @@ def main(plan: Plan, name: str) -> None:
     }
     if name in plan.own_experiments:
         parameters["analysis"] = str(plan.analysis_path(name))
+    else:
+        from minimax_sdes._paper.figures import parameters_of
+
+        parameters |= parameters_of(name, parameters["moments"])
     execute(
         plan.template(name),
         plan.root / "notebooks" / f"{name}.ipynb",

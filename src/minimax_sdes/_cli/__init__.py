@@ -1,18 +1,12 @@
 """The `minimax-sdes` command. Imports are late, so that help and refusals are quick."""
 
 import argparse
-import importlib.util
 import io
 import json
 import shlex
-import shutil
-import signal
 import sys
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from .._errors import InputError, JobError
 from .common import BAD_INPUT, DONE, FAILED, INTERRUPTED, read_study

@@ -43,10 +43,11 @@ def _pages() -> None:
 def _kernel() -> None:
     from matplotlib.figure import Figure
 
-    _import("ipykernel.kernelapp", "ipykernel.debugger", "xarray", "minimax_sdes._api.moments")
-    # The first figure loads the writers of PNG, PDF and fonts, and the grammar of formulas.
+    _import("ipykernel.kernelapp", "ipykernel.debugger", "xarray")
+    _import("minimax_sdes._api.moments", "minimax_sdes.plot")
+    # The first figure loads the writers of PNG, PDF and fonts.
     figure = Figure(figsize=(1, 1))
-    figure.text(0, 0, "$preloaded$")
+    figure.text(0, 0, "preloaded")
     for file_format in ("png", "pdf"):
         figure.savefig(io.BytesIO(), format=file_format)
 
