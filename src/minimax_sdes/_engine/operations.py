@@ -8,8 +8,7 @@ import numpy as np
 from .._problem.constraints import Constraints
 from .._problem.games import Array, BaseGame
 from .games import CODES
-from .games.base import OPERATION, address_of, filled
-from .games.dense import product_lines
+from .games.base import OPERATION, address_of, block, filled
 from .projections import compile_projection
 
 __all__ = ["OPERATION", "Operations", "mixing_address", "projection"]
@@ -51,7 +50,9 @@ def mixing_address(kind: str, game: BaseGame, size: int) -> int:
     Σ σᵢξᵢxᵢyᵢ times v, with σ in `data` and the draw ξ at z; its transpose is its negative.
     """
     if kind == "product":
-        return address_of(product_lines(game.dimension, size))
+        vectors, results = (block(at, range(game.dimension), size) for at in ("v", "out"))
+        matrix = f"carray(data, ({game.dimension}, {game.dimension}))"
+        return address_of([f"np.dot({matrix}, {vectors}, {results})"])
     return address_of(filled(_COUPLING, pairs=game.x_size, size=size, half=size * game.x_size))
 
 

@@ -1,40 +1,79 @@
 """The keys of a config's `game` and `constraints`."""
 
-import math
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 from pydantic import PlainValidator as Read
 
 from .._errors import InputError, quoted
+from .columns import is_table
+from .labels import in_order
 from .section import Section
 from .values import (
+    MAX_MAGNITUDE,
     Numbers,
     choice,
     flag,
     list_of,
     mapping_of,
-    matrix,
     number,
-    numbers,
     plain,
     text,
+    whole,
 )
+
+MAX_FUNCTION_COORDINATES = 10_000
 
 Matrix = list[list[float]]
 
+Entries = Any
+"""A number, nested lists of numbers, an array, or the `Path` of a file that holds one."""
+
+_MAX_AXES = 3
+
+
+def _entries(value: Any) -> Entries:
+    if isinstance(value, os.PathLike) or _has_suffix(value):
+        return Path(text(os.fsdecode(value)))
+    return _nested(value, _MAX_AXES)
+
+
+def _has_suffix(value: Any) -> bool:
+    """`b.npy` has one; `1.e5` and `-.inf` have none."""
+    return isinstance(value, str) and bool(re.search(r"[^-+\s]\.[A-Za-z]{2}\w*\s*$", value))
+
+
+def _nested(value: Any, axes: int) -> Entries:
+    # An array is left whole, since reading it number by number would take minutes.
+    if getattr(value, "ndim", 0):
+        return in_order(value)
+    if not isinstance(plain(value), list):
+        return number(value)
+    if not axes:
+        raise InputError(f"is nested more than {_MAX_AXES} lists deep; flatten it")
+    return list_of(lambda item: _nested(item, axes - 1))(value)
+
+
+class Linear(Section):
+    x: Annotated[Entries, Read(_entries)] = 0.0
+    y: Annotated[Entries, Read(_entries)] = 0.0
+
 
 class Diagonal(Section):
-    a: Annotated[Numbers, Read(numbers)] = 0.0
-    lam: Annotated[Numbers, Read(numbers), Field(alias="lambda")]
+    a: Annotated[Entries, Read(_entries)] = 0.0
+    lam: Annotated[Entries, Read(_entries), Field(alias="lambda")]
+    linear: Annotated[Linear | None, Read(Linear.read)] = None
 
 
 class Dense(Section):
-    A: Annotated[Matrix | None, Read(matrix)] = None
-    B: Annotated[Matrix, Read(matrix)]
-    C: Annotated[Matrix | None, Read(matrix)] = None
+    A: Annotated[Entries, Read(_entries)] = None
+    B: Annotated[Entries, Read(_entries)]
+    C: Annotated[Entries, Read(_entries)] = None
+    linear: Annotated[Linear | None, Read(Linear.read)] = None
 
 
 def _quadratic(value: Any) -> Diagonal | Dense:
@@ -42,32 +81,76 @@ def _quadratic(value: Any) -> Diagonal | Dense:
     return (Dense if dense else Diagonal).read(value)
 
 
-def _file_name(value: Any) -> str:
-    if not isinstance(value, str | os.PathLike):
-        raise InputError("is not a file's name; give the path of a CSV file")
-    return text(os.fsdecode(value))
+def _formula(value: Any) -> str:
+    """An entry of a field may be a constant."""
+    return text(value) if isinstance(value, str) else repr(number(value))
+
+
+class FieldSection(Section):
+    x: Annotated[list[str], Read(list_of(_formula))]
+    y: Annotated[list[str], Read(list_of(_formula))]
+
+
+class Sizes(Section):
+    x: Annotated[int, Read(whole(1, MAX_FUNCTION_COORDINATES))]
+    y: Annotated[int, Read(whole(1, MAX_FUNCTION_COORDINATES))]
+
+
+def _python(value: Any) -> str | Callable[..., Any]:
+    if callable(value):
+        return value
+    if not re.fullmatch(r".+\.py:[^\W\d]\w*", name := text(value)):
+        raise InputError(f"{quoted(name)} names no function; write it as model.py:loss")
+    return name
+
+
+def _data(value: Any) -> Any:
+    if isinstance(value, str | os.PathLike):
+        return Path(text(os.fsdecode(value)))
+    if not is_table(value) and not getattr(value, "ndim", 0):
+        raise InputError("is no table; give a CSV file's path, a DataFrame or a mapping of arrays")
+    return value
+
+
+def _column(value: Any) -> str:
+    return str(value) if isinstance(value, int) else text(value)
+
+
+def _standardize(value: Any) -> bool | list[str]:
+    if isinstance(columns := plain(value), list):
+        return list_of(_column)(columns) if columns else False
+    try:
+        return flag(value)
+    except InputError:
+        mend = "give true, false, or a list of columns such as [age]"
+        raise InputError(f"unknown value {quoted(value)}; {mend}") from None
 
 
 class GameSection(Section):
     formula: Annotated[str, Read(text)] = ""
-    parameters: Annotated[dict[str, float], Read(mapping_of(number))] = {}
-    data: Annotated[str, Read(_file_name)] = ""
-    standardize: Annotated[bool, Read(flag)] = False
-    decimal: Annotated[str, Read(choice(("point", "comma")))] = ""
+    field: Annotated[FieldSection | None, Read(FieldSection.read)] = None
     quadratic: Annotated[Diagonal | Dense | None, Read(_quadratic)] = None
+    python: Annotated[Any, Read(_python)] = None
+    sizes: Annotated[Sizes | None, Read(Sizes.read)] = None
+    parameters: Annotated[dict[str, float], Read(mapping_of(number))] = {}
+    data: Annotated[Any, Read(_data)] = None
+    standardize: Annotated[bool | list[str], Read(_standardize)] = False
+    decimal: Annotated[str, Read(choice(("point", "comma")))] = ""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        self.one_of("formula", "quadratic")
+        self.one_of("formula", "field", "quadratic", "python")
         needs = {
-            "parameters": "formula",
-            "data": "formula",
-            "standardize": "data",
-            "decimal": "data",
+            "parameters": (bool(self.parameters), ("formula", "field", "python")),
+            "data": (self.data is not None, ("formula", "field", "python")),
+            "sizes": (self.sizes is not None, ("python",)),
+            "standardize": (bool(self.standardize), ("data",)),
+            "decimal": (bool(self.decimal), ("data", "quadratic")),
         }
-        for key, needed in needs.items():
-            if getattr(self, key) and not getattr(self, needed):
-                raise InputError(f"goes with `{needed}`; add that, or remove this", key)
+        for key, (is_given, partners) in needs.items():
+            if is_given and self.model_fields_set.isdisjoint(partners):
+                listed = " or ".join(f"`{partner}`" for partner in partners)
+                raise InputError(f"goes with {listed}; add that, or remove this", key)
         return self
 
 
@@ -76,18 +159,20 @@ def _bound(value: Any) -> float:
     return float(word) if word in ("inf", "+inf", "-inf") else number(value)
 
 
+def _end(value: Any) -> Numbers:
+    return list_of(_bound)(value) if isinstance(plain(value), list) else _bound(value)
+
+
 def _box(value: Any) -> list[Numbers]:
     ends = plain(value)
     if not isinstance(ends, list) or len(ends) != 2:
         raise InputError("needs a lower and an upper bound; write it as [-1, 1], or [0, inf]")
-    return list_of(lambda end: (list_of(_bound) if isinstance(plain(end), list) else _bound)(end))(
-        ends
-    )
+    return list_of(_end)(ends)
 
 
 def _radius(value: Any) -> float:
-    if not 0 < (radius := number(value)) < math.inf:
-        raise InputError("is a radius; give a number above 0")
+    if (radius := number(value)) < 1 / MAX_MAGNITUDE:
+        raise InputError("is a radius; give a number from 1e-30 to 1e30")
     return radius
 
 

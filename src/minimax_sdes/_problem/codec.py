@@ -42,6 +42,9 @@ def encode(value: Any, arrays: dict[str, Array]) -> Any:
         key = array_digest(value)
         arrays[key] = value
         return {"kind": "array", "sha256": key}
+    if callable(value):
+        # Only a game made in Python holds a function. Its name will do as a record.
+        return getattr(value, "__qualname__", type(value).__name__)
     if isinstance(value, dict):
         return {"kind": "mapping", "items": [encode(item, arrays) for item in value.items()]}
     return [encode(item, arrays) for item in value] if isinstance(value, tuple) else value

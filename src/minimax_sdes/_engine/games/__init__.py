@@ -3,14 +3,19 @@
 from collections.abc import Callable
 from typing import Any
 
-from ..._problem.games import BaseGame, DenseGame, DiagonalGame, FormulaGame
+from ..._problem import games
 from .base import GameCode
 from .dense import DenseCode
 from .diagonal import DiagonalCode
-from .formula import FormulaCode
+from .function import FunctionCode
+from .quadratic_sum import QuadraticSumCode
+from .written import WrittenCode
 
-CODES: dict[type[BaseGame], Callable[[Any, int], GameCode]] = {
-    DiagonalGame: DiagonalCode,
-    DenseGame: DenseCode,
-    FormulaGame: FormulaCode,
+CODES: dict[type[games.BaseGame], Callable[[Any, int], GameCode]] = {
+    games.DiagonalGame: DiagonalCode,
+    games.DenseGame: DenseCode,
+    games.QuadraticSum: QuadraticSumCode,
+    games.FormulaGame: WrittenCode,
+    games.FieldGame: WrittenCode,
+    games.FunctionGame: FunctionCode,
 }

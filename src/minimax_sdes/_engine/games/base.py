@@ -53,3 +53,26 @@ def filled(template: str, **values: object) -> list[str]:
 
 def indented(lines: list[str]) -> list[str]:
     return ["    " + line for line in lines]
+
+
+class Packer:
+    """Lays arrays end to end, since an operation gets only one pointer to its data."""
+
+    def __init__(self) -> None:
+        self._arrays: list[Array] = []
+
+    def add(self, array: Array) -> str:
+        """Source that reads `array` back from `data`."""
+        begin = sum(one.size for one in self._arrays)
+        end = begin + array.size
+        self._arrays.append(array)
+        return f"carray(data, {end})[{begin}:{end}].reshape({array.shape})"
+
+    def packed(self) -> Array:
+        return np.concatenate([np.empty(0), *(array.ravel() for array in self._arrays)])
+
+
+def block(offset: str, coordinates: range, size: int) -> str:
+    """Source for some coordinates of the block at `offset`, as a matrix with a column a path."""
+    begin, end = (f"{offset} + {size * one}" for one in (coordinates.start, coordinates.stop))
+    return f"carray(w, {end})[{begin} :].reshape(({len(coordinates)}, {size}))"

@@ -1,41 +1,52 @@
-"""A dense game's operations: one matrix product for the whole block."""
+"""A dense game's operations: matrix products for the whole block."""
 
 import numpy as np
 
 from ..._problem.games import DenseGame
-from .base import GameCode, address_of, filled
-
-_PRODUCT = """
-    flat, shape = carray(w, max({source}, out) + {length}), ({dimension}, {size})
-    source, result = flat[{source} : {source} + {length}], flat[out : out + {length}]
-    matrix = carray(data, ({dimension}, {dimension})){transposed}
-    np.dot(matrix, source.reshape(shape), result.reshape(shape))
-"""
+from .base import GameCode, Packer, address_of, block, filled
 
 _SHIFT = """
+    shifts = {shifts}
     for i in range({dimension}):
-        shift = k[i]
+        shift = shifts[i]
         for j in range({size} * i, {size} * (i + 1)):
             w[out + j] += shift
 """
 
 
-def product_lines(dimension: int, size: int, source: str = "v", transposed: str = "") -> list[str]:
-    """The square matrix `data` times the block at `source`."""
-    shape = {"dimension": dimension, "size": size, "length": dimension * size}
-    return filled(_PRODUCT, source=source, transposed=transposed, **shape)
+class DenseLines:
+    """The lines of each operation. Its matrices go into `packer`."""
+
+    def __init__(self, game: DenseGame, size: int, packer: Packer) -> None:
+        self._size = size
+        jacobian, x = game.signs[:, None] * game.hessian, game.x_size
+        of_x, of_y, of_z = range(x), range(x, game.dimension), range(game.dimension)
+        # A bilinear game's Jacobian is half zeros, which need not be multiplied.
+        is_bilinear = not (jacobian[:x, :x].any() or jacobian[x:, x:].any())
+        spans = [(of_x, of_y), (of_y, of_x)] if is_bilinear else [(of_z, of_z)]
+        self._products = [
+            (packer.add(jacobian[np.ix_(rows, columns)]), rows, columns) for rows, columns in spans
+        ]
+        self._shift = []
+        if game.slope.any():
+            shifts = packer.add(game.signs * game.slope)
+            self._shift = filled(_SHIFT, shifts=shifts, dimension=game.dimension, size=size)
+
+    def of(self, name: str) -> list[str]:
+        source, size, lines = "z" if name == "field" else "v", self._size, []
+        for matrix, rows, columns in self._products:
+            if name == "jacobian_transposed":
+                matrix, rows, columns = f"{matrix}.T", columns, rows
+            vectors, results = block(source, columns, size), block("out", rows, size)
+            lines.append(f"np.dot({matrix}, {vectors}, {results})")
+        return lines + self._shift if name == "field" else lines
 
 
 class DenseCode(GameCode):
     def __init__(self, game: DenseGame, size: int) -> None:
-        self._dimension, self._size = game.dimension, size
-        self.k, self.data = game.signs * game.slope, game.signs[:, None] * game.hessian
+        packer = Packer()
+        self._lines = DenseLines(game, size, packer)
+        self.data = packer.packed()
 
     def address(self, name: str, batch: bool) -> int:
-        if name != "field":
-            transposed = ".T" if name == "jacobian_transposed" else ""
-            return address_of(product_lines(self._dimension, self._size, "v", transposed))
-        lines = product_lines(self._dimension, self._size, "z")
-        if np.any(self.k):
-            lines += filled(_SHIFT, dimension=self._dimension, size=self._size)
-        return address_of(lines)
+        return address_of(self._lines.of(name))

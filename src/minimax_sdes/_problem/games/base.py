@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,12 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 NUMBERS_PER_MEGABYTE = 2**20 // 8
+
+
+class Symbolic(NamedTuple):
+    variables: list[Any]
+    value: Any | None
+    field: list[Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +58,7 @@ class BaseGame(ABC):
     def is_affine(self) -> bool:
         """Whether the field, and each row's, is known to be affine in z."""
 
-    # Names
+    # Names. A kind may replace a cached property by a field of its own.
 
     @property
     def dimension(self) -> int:
@@ -66,15 +72,29 @@ class BaseGame(ABC):
             for index in range(size)
         ]
 
-    @property
+    @cached_property
     def variables(self) -> tuple[str, ...]:
         """What formulas call the coordinates. A formula may write x1 for a lone x."""
         return tuple(self.coordinates)
 
-    @property
+    @cached_property
     def parameters(self) -> dict[str, float]:
         """The named numbers that formulas about this game may use."""
         return {}
+
+    @property
+    def formulas(self) -> tuple[str, ...]:
+        """The user's text, if the game is written as formulas: f, or each entry of F."""
+        return ()
+
+    def symbolic(self) -> "Symbolic | None":
+        """The game in SymPy, if it has such a form. Of a table's mean, it is one row's term."""
+        return None
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What the user should know about how the game was read."""
+        return ()
 
     @cached_property
     def signs(self) -> Array:
@@ -110,9 +130,9 @@ class BaseGame(ABC):
         """The number of terms of a finite sum; 0 for any other game."""
         return 0
 
-    @property
+    @cached_property
     def dropped_rows(self) -> int:
-        """Rows of the user's table that were left out, for lacking a value."""
+        """Rows of the user's table that were left out: incomplete, commented out, or totals."""
         return 0
 
     def on_rows(self, rows: Array) -> "BaseGame":
@@ -179,6 +199,10 @@ class ZeroSumGame(BaseGame):
     def jacobian_transposed(self, z: Array, v: Array) -> Array:
         return self.hessian_product(z, self.signs[:, None] * v)
 
+    def _symbolic_of(self, variables: list[Any], value: Any) -> Symbolic:
+        slopes = zip(self.signs, variables, strict=True)
+        return Symbolic(variables, value, [int(sign) * value.diff(one) for sign, one in slopes])
+
 
 @dataclass(frozen=True, eq=False)
 class QuadraticGame(ZeroSumGame):
@@ -198,3 +222,11 @@ class QuadraticGame(ZeroSumGame):
 
     def gradient(self, z: Array) -> Array:
         return self.hessian_product(z, z) + self.slope[:, None]
+
+    def symbolic(self) -> Symbolic | None:
+        import sympy
+
+        z, identity = sympy.Matrix(sympy.symbols(self.coordinates)), np.eye(self.dimension)
+        hessian = sympy.Matrix(self.hessian_product(identity, identity))
+        value = sympy.expand(z.dot(hessian * z / 2 + sympy.Matrix(self.slope)))
+        return self._symbolic_of(list(z), value)

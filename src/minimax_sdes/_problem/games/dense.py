@@ -8,6 +8,11 @@ from ..codec import storable
 from .base import Array, QuadraticGame
 
 
+def hessian_of(a: Array, b: Array, c: Array) -> Array:
+    """H of xᵀAx/2 + xᵀBy − yᵀCy/2, or a stack of them."""
+    return np.block([[a, b], [b.swapaxes(-1, -2), -c]])
+
+
 @storable
 @dataclass(frozen=True, eq=False)
 class DenseGame(QuadraticGame):

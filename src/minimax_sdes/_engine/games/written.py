@@ -1,18 +1,18 @@
-"""A formula's operations: its straight-line programs, inside a loop over paths."""
+"""The operations of a formula or a field: its straight-line programs, in a loop over paths."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..._problem.games import FormulaGame
+from ..._problem.games.written import WrittenGame
 from .base import GameCode, address_of, indented
 
 if TYPE_CHECKING:
     from ..._problem.derivatives import Program
 
 
-class FormulaCode(GameCode):
-    def __init__(self, game: FormulaGame, size: int) -> None:
+class WrittenCode(GameCode):
+    def __init__(self, game: WrittenGame[Any], size: int) -> None:
         self._game, self._size = game, size
         self.k = np.array(list(game.parameters.values()))
         if game.data is not None:

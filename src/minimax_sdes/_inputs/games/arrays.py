@@ -1,0 +1,103 @@
+"""Arrays of finite floats: from lists, from NumPy's arrays, or from .npy and CSV files."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._problem.games import Array
+from ..game_schema import Entries
+from ..matrix_file import read_matrix
+from ..values import MAX_MAGNITUDE
+
+MAX_NUMBERS = 25_000_000
+"""200 MB. A job holds a few copies, and should stay near 1 GB."""
+
+_ASYMMETRY = 1e-6
+"""Relative to the largest entry. A matrix that was computed in float32 stays within this."""
+
+_OTHER_FORMATS = {".npz", ".pkl", ".pickle", ".pt", ".pth", ".mat", ".h5", ".xls", ".xlsx"}
+
+
+def read_array(entries: Entries, folder: Path, decimal: str = "") -> Array:
+    """A copy, so that the user's later changes do not reach the game."""
+    if not isinstance(entries, Path):
+        return _floats(entries)
+    with naming(entries):
+        suffix = entries.suffix.casefold()
+        if suffix in _OTHER_FORMATS:
+            raise InputError("is not read; save one array with numpy.save, or as CSV")
+        path = folder / entries
+        return _floats(_mapped(path) if suffix == ".npy" else read_matrix(path, decimal))
+
+
+@contextmanager
+def naming(file: Path) -> Iterator[None]:
+    """Puts a file's name before the errors inside, and leaves room for the study's own."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+
+
+def _mapped(path: Path) -> Array:
+    """Mapping reads only the header, so size and type are known first. It never unpickles."""
+    if not path.is_file():
+        raise InputError("there is no such file; give its path from the study's folder")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return np.lib.format.open_memmap(path, mode="r")
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}); check its permissions") from None
+    except Exception:  # A damaged header shows as errors of many kinds.
+        problem = "is no whole .npy file of numbers, and Python objects are never unpickled"
+        raise InputError(f"{problem}; save a float array with numpy.save") from None
+
+
+def _floats(entries: Any) -> Array:
+    if np.ma.is_masked(entries):
+        raise InputError("has masked entries; fill them in")
+    try:
+        array = np.asarray(entries.toarray() if hasattr(entries, "toarray") else entries)
+    except ValueError:
+        problem = "its rows differ in length"
+        raise InputError(f"{problem}; give each row the same number of entries") from None
+    if not 0 < array.size <= MAX_NUMBERS:
+        raise InputError(f"has {array.size:,} numbers; give from 1 to {MAX_NUMBERS:,}")
+    if array.dtype == object and all(isinstance(one, int | float) for one in array.flat):
+        array = array.astype(float)
+    if array.dtype.kind not in "biuf":
+        raise InputError(f"has entries of the type {array.dtype}; give real numbers")
+    floats = np.array(array, float, order="C")
+    floats += 0.0  # Turns −0.0 into 0.0, so that both name the same plan.
+    _require_finite(floats)
+    return floats
+
+
+def _require_finite(array: Array) -> None:
+    if not max(array.max(), -array.min()) <= MAX_MAGNITUDE:
+        place = np.unravel_index(np.argmin(np.abs(array) <= MAX_MAGNITUDE), array.shape)
+        entry = f"the entry {[int(index) for index in place]} is {array[place]:g}"
+        raise InputError(f"{entry}; give a finite number within ±1e30")
+
+
+def shape_of(array: Array) -> str:
+    return "×".join(map(str, array.shape)) or "of one number"
+
+
+def symmetric(entries: Any, size: int, counted: str) -> Array:
+    """A symmetric matrix, or a stack of them. `counted` says where `size` comes from."""
+    matrix = np.asarray(entries, float)
+    if matrix.shape[-2:] != (size, size):
+        mend = f"make it {size}×{size}, to match {counted}"
+        raise InputError(f"has the shape {shape_of(matrix)}; {mend}")
+    transposed, within = matrix.swapaxes(-1, -2), (-1, -2)
+    skewed = np.abs(matrix - transposed).max(within) > _ASYMMETRY * np.abs(matrix).max(within)
+    if skewed.any():
+        which = f"its matrix [{skewed.argmax()}] " if matrix.ndim > 2 else ""
+        raise InputError(f"{which}is not symmetric; give its symmetric part, (M + Mᵀ)/2")
+    return (matrix + transposed) / 2

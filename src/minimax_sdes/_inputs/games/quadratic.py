@@ -1,0 +1,158 @@
+"""From a config's `quadratic` to a diagonal game, a dense game, or a finite sum."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..._errors import InputError, located
+from ..._problem.games import Array, BaseGame, DenseGame, DiagonalGame, QuadraticSum
+from ..._problem.games.dense import hessian_of
+from ..game_schema import Dense, Diagonal
+from ..table import MAX_ROWS
+from .arrays import MAX_NUMBERS, read_array, shape_of, symmetric
+from .reading import Reading, sizes_in
+
+MAX_DENSE_COORDINATES = 512
+MAX_PAIRS = 10_000
+
+_VECTORS = ("a", "lambda", "linear.x", "linear.y")
+
+Parts = dict[str, Array]
+"""A game's arrays, under their keys."""
+
+
+def quadratic_game(section: Diagonal | Dense, folder: Path, decimal: str) -> Reading:
+    parts = _read_parts(section, folder, decimal)
+    if "B" in parts:
+        return Reading.of(_dense_game(parts))
+    if sizes := [part.shape[-1] for part in parts.values() if part.ndim]:
+        return Reading.of(_diagonal_game(parts, sizes[0]))
+    return Reading(lambda start: _with_pairs_of(start, parts))
+
+
+def _read_parts(section: Diagonal | Dense, folder: Path, decimal: str) -> Parts:
+    keys = {field.alias or name: name for name, field in type(section).model_fields.items()}
+    given = {key: getattr(section, name) for key, name in keys.items() if key != "linear"}
+    given |= {f"linear.{player}": getattr(section.linear, player, 0.0) for player in "xy"}
+    parts = {}
+    for key, entries in given.items():
+        if entries is not None:
+            with located(key):
+                parts[key] = read_array(entries, folder, decimal)
+            if key in _VECTORS and _is_csv(entries) and len(parts[key]) == 1:
+                parts[key] = parts[key][0]
+            if key in _VECTORS[:2] and parts[key].shape[1:] == (1,):
+                parts[key] = parts[key][:, 0]
+    if sum(part.size for part in parts.values()) > MAX_NUMBERS:
+        raise InputError(f"holds more than {MAX_NUMBERS:,} numbers in all; use fewer terms")
+    return parts
+
+
+def _is_csv(entries: Any) -> bool:
+    """Such a file always has two axes, even where it holds a vector."""
+    return isinstance(entries, Path) and entries.suffix.casefold() != ".npy"
+
+
+def _with_pairs_of(start: Any, parts: Parts) -> BaseGame:
+    """`quadratic: {a: 2, lambda: 1}` takes its dimension from the start."""
+    pairs = max(1, len(start) // 2) if isinstance(start, list) else 1
+    with located("quadratic"):
+        return _diagonal_game(parts, max(sizes_in(start)) if isinstance(start, dict) else pairs)
+
+
+def _diagonal_game(parts: Parts, pairs: int) -> BaseGame:
+    for key in ("a", "lambda"):
+        if parts[key].ndim > 1:
+            mend = "give one value for each pair, or use A, B and C"
+            raise InputError(f"has the shape {shape_of(parts[key])}; {mend}", key)
+    if parts["lambda"].shape not in ((), (pairs,)):
+        raise InputError("`a` and `lambda` differ in length; give each one value for each pair")
+    if pairs > MAX_PAIRS:
+        raise InputError(f"has more than {MAX_PAIRS:,} pairs of coordinates; use fewer")
+    a, lam = np.full(pairs, parts["a"]), np.full(pairs, parts["lambda"])
+    linear = _linear_parts(parts, pairs, pairs)
+    if all(part.ndim == 1 for part in linear.values()):
+        return DiagonalGame(pairs, pairs, a, lam, _slope(linear))
+    _limit_coordinates(2 * pairs)
+    return _finite_sum({"A": np.diag(a), "B": np.diag(lam), "C": np.diag(a)} | linear)
+
+
+def _dense_game(parts: Parts) -> BaseGame:
+    with located("B"):
+        coupling = _matrices(parts["B"])
+    x_size, y_size = coupling.shape[-2:]
+    _limit_coordinates(x_size + y_size)
+    with located("A"):
+        of_x = _curvature(parts.get("A"), x_size, "the rows of B")
+    with located("C"):
+        of_y = _curvature(parts.get("C"), y_size, "the columns of B")
+    linear = _linear_parts(parts, x_size, y_size)
+    shaped = {"A": of_x, "B": coupling, "C": of_y} | linear
+    if _terms_of(shaped):
+        return _finite_sum(shaped)
+    return DenseGame(x_size, y_size, hessian_of(of_x, coupling, of_y), _slope(linear))
+
+
+def _limit_coordinates(count: int) -> None:
+    if count > MAX_DENSE_COORDINATES:
+        raise InputError(f"has more than {MAX_DENSE_COORDINATES} coordinates; use fewer")
+
+
+def _matrices(array: Array) -> Array:
+    """A matrix, or a stack of them. A flat list is a column."""
+    if array.ndim > 3:
+        raise InputError(f"has the shape {shape_of(array)}; give a matrix, or one for each term")
+    return array.reshape(-1, 1) if array.ndim < 2 else array
+
+
+def _curvature(array: Array | None, size: int, counted: str) -> Array:
+    if array is None or (array.ndim == 0 and array == 0):
+        return np.zeros((size, size))
+    return symmetric(_matrices(array), size, counted)
+
+
+def _linear_parts(parts: Parts, x_size: int, y_size: int) -> Parts:
+    shaped = {}
+    for player, size in (("x", x_size), ("y", y_size)):
+        key = f"linear.{player}"
+        with located(key):
+            shaped[key] = _vectors(parts[key], size, player)
+    return shaped
+
+
+def _vectors(array: Array, size: int, player: str) -> Array:
+    """A vector, or a row of them for each term."""
+    if array.ndim == 0 or array.shape == (size, 1):
+        return np.full(size, array.ravel())
+    if array.ndim > 2 or array.shape[-1] != size:
+        problem = f"has the shape {shape_of(array)}, but {player} has {size} coordinate(s)"
+        raise InputError(f"{problem}; give {size} number(s), or n×{size} for a sum of n terms")
+    return array
+
+
+def _slope(linear: Parts) -> Array | None:
+    slope = np.concatenate(list(linear.values()))
+    return slope if slope.any() else None
+
+
+def _terms_of(shaped: Parts) -> dict[str, int]:
+    """The length of each part that has a leading axis."""
+    return {key: len(one) for key, one in shaped.items() if one.ndim == 3 - (key in _VECTORS)}
+
+
+def _finite_sum(shaped: Parts) -> QuadraticSum:
+    counts = _terms_of(shaped)
+    (first, terms), *others = counts.items()
+    for key, count in others:
+        if count != terms:
+            problem = f"has {count:,} terms, and {first} has {terms:,}"
+            raise InputError(f"{problem}; give both the same number", key)
+    if terms > MAX_ROWS:
+        raise InputError(f"has more than {MAX_ROWS:,} terms; use fewer", first)
+    a, b, c, *vectors = (one if key in counts else one[None] for key, one in shaped.items())
+    length = max(map(len, vectors))
+    if length * sum(b.shape[1:]) > MAX_NUMBERS:
+        raise InputError(f"holds more than {MAX_NUMBERS:,} numbers; use fewer terms", "linear")
+    linear = np.hstack([np.broadcast_to(one, (length, one.shape[1])) for one in vectors])
+    return QuadraticSum(b.shape[1], b.shape[2], terms, a, b, c, linear)

@@ -1,0 +1,144 @@
+"""What games written as formulas share: their names, their table, and running their programs."""
+
+import dataclasses
+import re
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from types import CodeType
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
+
+import numpy as np
+
+from .base import NUMBERS_PER_MEGABYTE, Array, BaseGame
+
+if TYPE_CHECKING:
+    from ..derivatives import Program
+
+Text = TypeVar("Text", str, tuple[str, ...])
+
+_CHUNK = 1 << 16
+"""Points times rows that NumPy takes at once: few enough for the cache."""
+
+# Expanding shows that (x + 1)^3 − x^3 is quadratic, but takes long on anything large.
+_MAX_EXPANDED_DEGREE, _MAX_EXPANDED_LENGTH = 4, 200
+
+_NANOSECONDS_OF_ARITHMETIC, _NANOSECONDS_OF_A_FUNCTION = 0.04, 10
+
+
+@dataclass(frozen=True, eq=False)
+class WrittenGame(BaseGame, Generic[Text]):
+    """With `data`, the game is the mean of its formulas over the rows."""
+
+    formula: Text
+    variables: tuple[str, ...] = dataclasses.field()
+    parameters: dict[str, float] = dataclasses.field()
+    columns: tuple[str, ...] = ()
+    data: Array | None = None
+    dropped_rows: int = 0
+    notes: tuple[str, ...] = ()
+
+    affine_degree: ClassVar[int]
+    """The degree of the formulas at which the field is affine."""
+
+    @property
+    @abstractmethod
+    def derivatives(self) -> Any:
+        """The kind's straight-line programs."""
+
+    @abstractmethod
+    def program(self, name: str) -> "Program":
+        """Of `field`, `jacobian` or `jacobian_transposed`, for one row."""
+
+    # SymPy is imported on first use, since it would double the start-up of jobs that need none.
+    @cached_property
+    def expressions(self) -> list[Any]:
+        from ..formula import parse
+
+        return [parse(text, [*self.parameters, *self.columns]) for text in self.formulas]
+
+    @property
+    def symbols(self) -> list[Any]:
+        import sympy
+
+        return [sympy.Symbol(name) for name in self.variables]
+
+    @cached_property
+    def is_affine(self) -> bool:
+        pairs = zip(self.formulas, self.expressions, strict=True)
+        return all(self._degree(*pair) <= self.affine_degree for pair in pairs)
+
+    def _degree(self, text: str, expression: Any) -> float:
+        import sympy
+
+        from ..formula import degree
+
+        # Only whole values matter here: a zero removes a term, and a 2 may be an exponent.
+        whole = {
+            sympy.Symbol(name): sympy.Integer(int(value))
+            for name, value in self.parameters.items()
+            if value in (0, 1, 2)
+        }
+        expression, variables = expression.xreplace(whole), set(self.symbols)
+        bound = degree(expression, variables)
+        if self.affine_degree < bound <= _MAX_EXPANDED_DEGREE and len(text) <= _MAX_EXPANDED_LENGTH:
+            return degree(sympy.expand(expression, power_exp=False, log=False), variables)
+        return bound
+
+    @property
+    def rows(self) -> int:
+        return 0 if self.data is None else len(self.data)
+
+    def on_rows(self, rows: Array) -> Self:
+        assert self.data is not None
+        game = replace(self, data=self.data[rows])
+        # Parsing and differentiating again would cost more than the rows do.
+        game.__dict__.update(expressions=self.expressions, derivatives=self.derivatives)
+        return game
+
+    def row_tangents(self, point: Array) -> Iterator[Array]:
+        identity, here = np.eye(self.dimension), point[:, None]
+        for rows in self._chunks(self.dimension):
+            jacobians = self._run(self.program("jacobian"), here, identity, rows)
+            fields = self._run(self.program("field"), here, here, rows)
+            yield np.concatenate([jacobians, fields], axis=1).transpose(2, 0, 1)
+
+    @cached_property
+    def gradient_cost(self) -> float:
+        code = " ".join(self.program("field").lines)
+        arithmetic, functions = (len(re.findall(one, code)) for one in (r"[*+/] ", r"np\.(?!sq)"))
+        return _NANOSECONDS_OF_ARITHMETIC * arithmetic + _NANOSECONDS_OF_A_FUNCTION * functions
+
+    @property
+    def megabytes(self) -> int:
+        """A few copies of the table, and of each row's field."""
+        return 4 * self.rows * (self.dimension + max(16, len(self.columns))) // NUMBERS_PER_MEGABYTE
+
+    def _chunks(self, points: int) -> Iterator[Array]:
+        data = np.empty((1, 0)) if self.data is None else self.data
+        size = max(1, _CHUNK // points)
+        return (data[first : first + size] for first in range(0, len(data), size))
+
+    def _mean(self, program: "Program", z: Array, v: Array) -> Array:
+        chunks = self._chunks(v.shape[1])
+        total: Any = sum(self._run(program, z, v, rows).sum(axis=-1) for rows in chunks)
+        return total / max(self.rows, 1)
+
+    def _run(self, program: "Program", z: Array, v: Array, rows: Array) -> Array:
+        """The program's results, by point and by row."""
+        names: dict[str, Any] = {"np": np, "where": np.where}
+        parameters = np.array(list(self.parameters.values()))
+        for prefix, values in (("z", z[..., None]), ("v", v[..., None]), ("k", parameters)):
+            names |= {f"{prefix}{index}": value for index, value in enumerate(values)}
+        names |= {f"r{index}": column for index, column in enumerate(rows.T)}
+        with np.errstate(all="ignore"):
+            exec(_bytecode(program), names)
+        shape = (v.shape[1], len(rows))
+        return np.array([np.broadcast_to(result, shape) for result in names["results"]])
+
+
+@cache
+def _bytecode(program: "Program") -> CodeType:
+    source = "\n".join([*program.lines, f"results = [{', '.join(program.results)}]"])
+    return compile(source, "<game>", "exec")
