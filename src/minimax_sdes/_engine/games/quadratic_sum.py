@@ -156,7 +156,7 @@ def _is_faster_as_a_list(stacks: list[Array]) -> bool:
 
 
 def _jacobian_entries(game: QuadraticSum, varying: dict[str, Array]) -> tuple[Array, Array]:
-    """Each nonzero entry as (i, j, value), in the order of the terms; and where each term starts."""
+    """Each nonzero entry as (i, j, value), term by term; and where each term starts."""
     corners = {"A": (0, 0), "B": (0, game.x_size), "C": (game.x_size, game.x_size)}
     found = []
     for name, stack in varying.items():

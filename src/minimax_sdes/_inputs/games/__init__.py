@@ -31,8 +31,3 @@ def read_game(section: GameSection, folder: Path, allow_python: bool) -> Reading
             return quadratic_game(section.quadratic, folder, section.decimal)
     game = field_game(section, folder) if section.field else formula_game(section, folder)
     return Reading.of(game)
-
-
-def pairs_in(start: Any) -> Any:
-    """`build_game` now takes the start itself."""
-    return start

@@ -1,4 +1,4 @@
-"""From a config's `formula` or `field` to a game: which symbol is a variable, and which a column."""
+"""From a config's `formula` or `field` to a game: its variables, parameters and columns."""
 
 import re
 from pathlib import Path
@@ -103,7 +103,9 @@ def _data(section: GameSection, folder: Path, texts: dict[str, str], known: list
     if not columns:
         raise InputError("the formula uses none of its columns; use one, or remove this", "data")
     taken = [name for name in known if any(name in names for names in symbols.values())]
-    return read_data(section, folder, columns, taken + re.findall(r"\bpi\b", " ".join(texts.values())))
+    return read_data(
+        section, folder, columns, taken + re.findall(r"\bpi\b", " ".join(texts.values()))
+    )
 
 
 def _mend(name: str, known: list[str]) -> str:

@@ -27,7 +27,7 @@ _OPERATIONS_OF_A_FUNCTION = 20
 """What an exp or a tanh costs, in additions."""
 
 # Before version 0.8, JAX kept this switch among its experimental ones.
-_enable_x64 = getattr(jax, "enable_x64", None) or vars(jax.experimental)["enable_x64"]
+_enable_x64 = vars(jax if hasattr(jax, "enable_x64") else jax.experimental)["enable_x64"]
 # Later versions have this one, but give it no public name.
 _check_indices = getattr(sys.modules.get("jax._src.config"), "check_static_indices", nullcontext)
 
@@ -57,7 +57,9 @@ class Traced:
         with _running():
             return jnp.asarray(data)
 
-    def run(self, name: str, z: Array, v: Array | None, table: Any, batch: Array | None = None) -> Array:
+    def run(
+        self, name: str, z: Array, v: Array | None, table: Any, batch: Array | None = None
+    ) -> Array:
         with _running():
             return np.asarray(self._compiled[name](z, v, table, batch))
 
@@ -68,7 +70,9 @@ class Traced:
         """
         traces = {name: self._lowered(name, width) for name in NAMES}
         costs = traces["field"].cost_analysis() or {}
-        operations = costs.get("flops", 0) + _OPERATIONS_OF_A_FUNCTION * costs.get("transcendentals", 0)
+        operations = costs.get("flops", 0) + _OPERATIONS_OF_A_FUNCTION * costs.get(
+            "transcendentals", 0
+        )
         return int(max(operations, 0)), int(max(costs.get("bytes accessed", 0), 0)) // 8
 
     def program_text(self, width: int) -> str:
@@ -93,7 +97,9 @@ class Traced:
                 terms = jax.vmap(self._term, in_axes=(None, 0))
                 return self._derivative(name, lambda at: terms(at, table[picked]).sum(), z, v)
 
-            return _mean_by_chunks(on_chunk, jnp.arange(len(table)) if rows is None else rows, chunk)
+            return _mean_by_chunks(
+                on_chunk, jnp.arange(len(table)) if rows is None else rows, chunk
+            )
 
         return jax.vmap(on_point, in_axes=1, out_axes=1)(z, v, batch)
 

@@ -1,0 +1,125 @@
+"""What every kind of game must do. The samples are in game_samples.py."""
+
+import json
+
+import numpy as np
+import pytest
+from game_samples import OPERATION, TERMS, samples
+
+from minimax_sdes._engine.games import CODES
+from minimax_sdes._engine.operations import Operations
+from minimax_sdes._problem import games
+from minimax_sdes._problem.codec import decode, encode
+
+ROUNDING = {"rtol": 1e-11, "atol": 1e-11}
+"""Sums of under 200 products of numbers near 1 round by far less, and float32 by far more."""
+
+NAMES = ("field", "jacobian", "jacobian_transposed")
+
+each_sample = pytest.mark.parametrize("sample", samples().values(), ids=samples())
+
+
+def expected(sample, name, z, v, rows):
+    """`rows` has a column for each point."""
+    columns = []
+    for point, direction, picked in zip(z.T, v.T, rows.T, strict=True):
+        if name == "field":
+            columns.append(sample.field(point, picked))
+        else:
+            jacobian = sample.jacobian(point, picked)
+            columns.append((jacobian if name == "jacobian" else jacobian.T) @ direction)
+    return np.column_stack(columns)
+
+
+def all_rows(game, points):
+    return np.tile(np.arange(max(game.rows, 1))[:, None], points)
+
+
+def test_every_kind_has_code_and_a_sample():
+    kinds = {getattr(games, name) for name in games.__all__} - {games.Array, games.BaseGame}
+    assert kinds == set(CODES) == {type(sample.game) for sample in samples().values()}
+
+
+@each_sample
+def test_numpy_gives_the_field_and_its_jacobian(sample):
+    game = sample.game
+    z, v = np.random.default_rng(1).normal(size=(2, game.dimension, 3))
+    for name in NAMES:
+        found = game.field(z) if name == "field" else getattr(game, name)(z, v)
+        np.testing.assert_allclose(
+            found, expected(sample, name, z, v, all_rows(game, 3)), **ROUNDING
+        )
+
+
+@each_sample
+def test_the_value_is_the_integral_of_the_gradient(sample):
+    game = sample.game
+    assert game.has_value == ("field" not in sample.keys)
+    if game.has_value:
+        end = np.random.default_rng(2).normal(size=(game.dimension, 1))
+        nodes, weights = np.polynomial.legendre.leggauss(20)
+        slopes = (game.signs * end.T) @ game.field(end * (nodes + 1) / 2)
+        np.testing.assert_allclose(game.value(end), slopes @ weights / 2, **ROUNDING)
+
+
+@each_sample
+def test_the_symbolic_field_is_the_field(sample):
+    game = sample.game.thinned(1)
+    if symbolic := game.symbolic():
+        z = np.random.default_rng(3).normal(size=game.dimension)
+        values = game.parameters | dict(zip(game.variables, z, strict=True))
+        values |= dict(zip(game.columns, game.data[0], strict=True)) if game.rows else {}
+        found = [float(entry.subs(values)) for entry in symbolic.field]
+        np.testing.assert_allclose(found, game.field(z[:, None])[:, 0], **ROUNDING)
+    else:
+        assert not game.formulas
+
+
+@each_sample
+def test_rows_and_their_tangents(sample):
+    game = sample.game
+    z = np.random.default_rng(4).normal(size=game.dimension)
+
+    def tangent(rows):
+        return np.column_stack([sample.jacobian(z, rows), sample.field(z, rows)])
+
+    assert game.rows in (0, TERMS)
+    if not game.rows:
+        np.testing.assert_allclose(game.tangent(z), tangent([0]), **ROUNDING)
+        return
+    picked = np.array([3, 0, 3])
+    np.testing.assert_allclose(game.on_rows(picked).tangent(z), tangent(picked), **ROUNDING)
+    found = np.concatenate(list(game.row_tangents(z)))
+    np.testing.assert_allclose(found, [tangent([row]) for row in range(TERMS)], **ROUNDING)
+
+
+@each_sample
+def test_compiled_operations(sample):
+    game, size, batch, skipped = sample.game, 4, 3, 7
+    generator, operations = np.random.default_rng(5), Operations(game, size)
+    drawn = generator.integers(TERMS, size=skipped + batch * size, dtype=np.uint32)
+    # The blocks are out of order, and the last must stay as it is.
+    work = generator.normal(size=(4, game.dimension, size))
+    (v, out, z, guard), length = work, work[0].size
+    before = guard.copy()
+    for name in NAMES:
+        for is_batch in (False, True)[: 1 + bool(game.rows)]:
+            rows = drawn[skipped:].reshape(batch, size) if is_batch else all_rows(game, size)
+            out[:] = np.nan
+            arrays = operations.k.ctypes.data, operations.data.ctypes.data
+            count = batch if is_batch else game.rows
+            call = OPERATION(operations.address(name, is_batch))
+            call(
+                work.ctypes.data, 2 * length, 0, length, *arrays, count, drawn.ctypes.data, skipped
+            )
+            operations.check()
+            np.testing.assert_allclose(out, expected(sample, name, z, v, rows), **ROUNDING)
+    np.testing.assert_array_equal(guard, before)
+
+
+@pytest.mark.parametrize("name", [name for name in samples() if "function" not in name])
+def test_a_plan_restores_the_game(name):
+    game, arrays = samples()[name].game, {}
+    restored = decode(json.loads(json.dumps(encode(game, arrays))), arrays.__getitem__)
+    z = np.random.default_rng(6).normal(size=game.dimension)
+    np.testing.assert_array_equal(restored.tangent(z), game.tangent(z))
