@@ -167,7 +167,7 @@ experiments:
     start: {x: 1, y: 1}
     eta: 0.01
     steps: 600
-    paths: 1024
+    paths: 4096
     records: 60
     models: [sde]
     methods: [{name: shgd, sampling: independent}, {name: seg, rho: 0.3, sampling: independent}]
@@ -200,12 +200,18 @@ experiments:
     game: *game_3
     start: {x: 0.7, y: 0.7}
     eta: 0.001
-  second_order_on_game_2:
-    <<: *orders
-    game: *game_2
-    eta: 0.1
-    steps: 20
-    paths: 8192
+
+  # Ours, for the order-2 SDE. Its gap stands clear of the sampling error only at a large η and far
+  # from the solution, which games 1 and 3 do not survive. So game 4 has a Lipschitz gradient.
+  second_order_on_game_4:
+    game: {formula: x*y + sqrt(1 + x^2) - sqrt(1 + y^2)}
+    noise: {additive: 1}
+    start: {x: 5, y: 5}
+    eta: 1/8
+    steps: 16
+    halvings: 2
+    paths: 20_480
+    records: 4
     models: [algorithm, sde2]
     methods: [{name: sgda}, {name: shgd}, {name: seg, rho: sqrt(eta)}]
 
@@ -223,6 +229,6 @@ paper:
     hamiltonian_bounds: [dented_quadratic]
     higher_dimension: [unequal_pairs]
     second_order: [multiplicative_noise, strong_curvature, regimes_on_game_2]
-    weak_order: [orders_on_game_1, orders_on_game_2, orders_on_game_3, second_order_on_game_2]
+    weak_order: [orders_on_game_1, orders_on_game_2, orders_on_game_3, second_order_on_game_4]
   # Figure 2. Both values of ρ are ours.
   vector_fields: {formula: x*y, rho: [1, 10]}

@@ -116,7 +116,8 @@ def limited(evidence: Evidence, limits: Iterable[str]) -> Limited:
 
 def place_of(setup: Setup) -> str:
     """Its game, as its name gives it: `regimes_on_game_2` is on game 2."""
-    return setup.name.rpartition("_on_")[2].replace("_", " ")
+    game = setup.name.rpartition("_on_")[2].replace("_", " ")
+    return "the quadratic game" if game == "quadratic" else game
 
 
 def around(edge: float) -> tuple[float, float]:

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from ..._checks.verdicts import Evidence, all_of
 from ..topics import EXTENSION
 from . import orders
-from .claim import claim
+from .claim import Simulated, claim
+from .measured_orders import measured
 from .orders import Setting
 from .weak_order import ADDITIVE, MULTIPLICATIVE, WITH_VARIANCE, has_order, weak_error
 
@@ -45,3 +46,15 @@ def second_order_multiplicative(order: float = 2) -> Evidence:
 )
 def second_order_scheduled(order: float = 2) -> Evidence:
     return _second_order([Setting(decay=0.5)], order)
+
+
+@claim(
+    EXTENSION,
+    "As simulated on game 4, a nonlinear game of ours, its gap falls at order 2.",
+    weak_error("2"),
+    "weak_order",
+    near_misses=[{"excess": 0.5}, {"excess": -0.5}],
+    sampled=True,
+)
+def second_order_nonlinear(simulated: list[Simulated], alpha: float, excess: float = 0) -> Evidence:
+    return measured(simulated, orders.SECOND_ORDER, alpha, excess)
