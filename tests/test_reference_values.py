@@ -18,7 +18,7 @@ def paper():
 
 
 def seg_series(experiment, rho):
-    return next(s for s in experiment.series if s.name == "seg" and s.parameter == rho)
+    return next(s for s in experiment.series if s.parameters == {"rho": rho})
 
 
 @pytest.mark.parametrize(
@@ -65,7 +65,8 @@ def test_multiplicative_noise(paper, index, optimizer, printed):
     ],
 )
 def test_named_rhos(paper, name, matching, quietest):
-    assert [s.parameter for s in paper[name].series[-2:]] == pytest.approx([matching, quietest])
+    rhos = [series.parameters["rho"] for series in paper[name].series[-2:]]
+    assert rhos == pytest.approx([matching, quietest])
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,7 @@ from minimax_sdes._checks.fit import fit_of
 from minimax_sdes._checks.sampling import against_exact_moments
 from minimax_sdes._checks.tail_bounds import delyon_limit, fan_limit
 from minimax_sdes._checks.verdicts import Correction, Evidence, all_of, entry, undecided
-from minimax_sdes._engine.simulate import simulate
-from minimax_sdes._results.moments import moments_of
+from minimax_sdes._results.moments import simulated_moments
 
 GOOD, BAD, UNSURE = Evidence(0, 1, "good"), Evidence(2, 1, "bad"), Evidence(1, 1, "?", (0.5, 1.5))
 
@@ -57,8 +56,7 @@ def test_tail_bounds_hold_on_heavy_tails():
 def repeated(seeds, game, **settings):
     for seed in range(seeds):
         experiment = build(game, ["sgda"], seed=seed, paths=256, steps=4, **settings)._experiment
-        sums = {run: simulate(experiment, *run, range(256)) for run in experiment.runs}
-        yield experiment, moments_of(experiment, sums)
+        yield experiment, simulated_moments(experiment)
 
 
 def test_link_one_alarms_at_about_its_stated_rate():
@@ -74,8 +72,8 @@ def test_link_one_alarms_at_about_its_stated_rate():
 def test_the_fit_interval_covers_the_exact_gap():
     missed = 0
     for _, moments in repeated(60, quadratic(1, 2), eta=0.1):
-        optimizer, sde = moments["exact_sq_norm"][0]
-        gap = fit_of(moments, (0, "algorithm"), (0, "sde")).sq_norm
+        optimizer, sde = moments["exact_sq_distance"][0]
+        gap = fit_of(moments, 0, "sde").squares
         assert gap.low > 0
         missed += not gap.low <= np.abs(sde - optimizer).max() / optimizer.max() <= gap.high
     assert missed <= stats.binom.isf(1e-6, 60, 0.05)

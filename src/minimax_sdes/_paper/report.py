@@ -44,6 +44,7 @@ def paper_part(results: Path, captions: dict[str, str]) -> PaperPart:
         errors=errors_found(claims),
         errata=ERRATA,
         severities=SEVERITIES,
+        failed=[claim for claim in claims if claim["verdict"] == "fails"],
         limited=[claim for claim in claims if claim.get("limits")],
         captions=captions,
         false_alarm_rate=FALSE_ALARM_RATE,
