@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from typing import NoReturn
 
-from .._errors import InputError, quoted, suggestion
+from .._errors import InputError, quoted, spelling_hint
 from .pasted import hint_for_symbol, plain_name, plain_symbols
 from .tree import Call, Chain, Name, Number, Tree
 
@@ -119,7 +119,7 @@ class _Parser:
 
     def call(self, name: str) -> Tree:
         if name not in self.functions:
-            mend = f"for a product write {name[:20]}*(…), or {suggestion(name, self.functions)}"
+            mend = f"for a product write {name[:20]}*(…), or {spelling_hint(name, self.functions)}"
             self.refuse(f"unknown function {quoted(name)}; {mend}")
         self.take("(")
         arguments = [self.sum()]

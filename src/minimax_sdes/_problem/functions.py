@@ -1,14 +1,20 @@
 """The functions of formulas, for SymPy.
 
 SymPy's own take their arguments to be complex, which clutters the derivatives of abs and max, and
-makes the hyperbolic ones four times slower to build with each level of nesting. The derivatives
-here serve the report's formulas; simulations use those of `derivatives.py`.
+makes the hyperbolic ones four times slower to build with each level of nesting. Its exp would
+turn exp(x − 800.5) into exp(x) times a constant too small for a float. The derivatives here
+serve the report's formulas; simulations use those of `derivatives.py`.
 """
 
 from collections.abc import Callable
 from typing import Any
 
 import sympy
+
+
+class exp(sympy.Function):
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        return self
 
 
 class sigmoid(sympy.Function):
@@ -83,8 +89,8 @@ def _in_pairs(function: Callable[..., sympy.Expr]) -> Callable[..., sympy.Expr]:
 
 
 SYMBOLIC: dict[str, Callable[..., sympy.Expr]] = {
-    **{name: getattr(sympy, name) for name in ("sqrt", "exp", "log", "sin", "cos", "tan", "atan")},
-    **{one.__name__: one for one in (sigmoid, softplus, log1p, sinh, cosh, tanh, sign, relu)},
+    **{name: getattr(sympy, name) for name in ("sqrt", "log", "sin", "cos", "tan", "atan")},
+    **{one.__name__: one for one in (exp, sigmoid, softplus, log1p, sinh, cosh, tanh, sign, relu)},
     "ln": sympy.log,
     "abs": absolute,
     "max": _in_pairs(maximum),

@@ -1,57 +1,56 @@
-"""A game and its SDEs as LaTeX, by running each method on SymPy expressions."""
+"""A game and its methods as LaTeX, with each SDE's drift and covariance where they are short."""
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+import itertools
+import operator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import sympy
 
+from .._expressions.syntax import parse
+from .._methods import graph
+from .._methods.graph import DRAW, NUMBER, ORACLES, SETTING, STATE, Node
+from .._methods.language import _ARGUMENTS, _ASSIGNMENT
+from .._methods.program import Program
+from .._methods.structure import noise_degrees, points_asked
 from .._problem.experiment import Series, Setup
-from .._problem.formula_game import FormulaGame
-from .._problem.games import Array, BaseGame
-from .._problem.noise import Additive, Minibatch
+from .._problem.games import Array
+from .._problem.games.base import Symbolic
+from . import latex
 
+# Past these sizes a formula is too long to read, and slow to derive.
 _MAX_DIMENSION = 8
-_MAX_SDE_DIMENSION = 4
+_MAX_STATE_SIZE = 4
 _MAX_FORMULA = 300
+_MAX_STEP_OPERATIONS = 40
+_MAX_ENTRY_OPERATIONS = 400
 _MAX_LATEX = 2500
 
-
-@dataclass(frozen=True)
-class SymbolicOracle:
-    value: Array
-    matrix: Array
-
-    def field(self, z: Array) -> Array:
-        return self.value
-
-    def jacobian(self, z: Array, v: Array) -> Array:
-        return self.matrix @ v
-
-    def jacobian_transposed(self, z: Array, v: Array) -> Array:
-        return self.matrix.T @ v
+_ARITHMETIC: dict[str, Callable[..., Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "negative": operator.neg,
+    "choose": np.where,
+    "sum": np.sum,
+}
 
 
 def describe(experiment: Setup) -> dict[str, Any]:
     """The game's formulas, and each method's: spelled out where they are short enough to read."""
     game = experiment.game
-    small = game.dimension <= _MAX_DIMENSION
-    small &= not isinstance(game, FormulaGame) or len(game.formula) <= _MAX_FORMULA
-    formulas = []
-    if small:
-        z, objective = _objective(game)
-        index = "_i" if game.rows else ""
-        field = symbolic_oracle(objective, z, game.signs).value
-        formulas = [f"f{index} = {_latex(objective)}", f"F{index} = {_latex(sympy.Matrix(field))}"]
+    is_small = game.dimension <= _MAX_DIMENSION and sum(map(len, game.formulas)) <= _MAX_FORMULA
+    symbolic = game.symbolic() if is_small else None
+    kinds = {(one.method, one.is_independent, one.alternating): one for one in experiment.series}
     methods = []
-    for series in {(one.name, one.is_independent): one for one in experiment.series}.values():
-        lines = [f"G = {series.method.expansion_latex}"]
-        if small and game.dimension <= _MAX_SDE_DIMENSION and not game.rows:
-            lines += _moments_of_g(experiment, series)
-        sampling = f", {series.sampling} sampling" if series.method.draws == 2 else ""
-        methods.append({"label": series.method.label + sampling, "formulas": _readable(lines)})
+    for series in kinds.values():
+        lines = _definition(series)
+        if symbolic and not game.rows and experiment.constraints is None:
+            lines += _moments_of_g(experiment, series, symbolic)
+        methods.append({"label": _label(series), "formulas": _readable(lines)})
+    formulas = _game_formulas(symbolic, "_i" if game.rows else "") if symbolic else []
     return {"game": _readable(formulas), "methods": methods}
 
 
@@ -59,87 +58,158 @@ def _readable(lines: list[str]) -> list[str]:
     return [line for line in lines if len(line) <= _MAX_LATEX]
 
 
-def _objective(game: BaseGame) -> tuple[list[sympy.Symbol], sympy.Expr]:
-    if isinstance(game, FormulaGame):
-        return [sympy.Symbol(name) for name in game.variables], game.expression
-    z = sympy.Matrix(sympy.symbols(game.coordinates))
-    identity = np.eye(game.dimension)
-    hessian = sympy.Matrix(game.hessian_product(identity, identity))
-    return list(z), sympy.expand((z.T * hessian * z)[0] / 2)
-
-
-def symbolic_oracle(
-    objective: sympy.Expr, z: Sequence[sympy.Symbol], signs: Array, shift: Any = 0
-) -> SymbolicOracle:
-    field = np.array([objective.diff(one) for one in z]) * signs.astype(int)
-    return SymbolicOracle(field + shift, np.array(sympy.Matrix(field).jacobian(z)))
-
-
-def _moments_of_g(experiment: Setup, series: Series) -> list[str]:
-    game, noise = experiment.game, experiment.noise
-    assert not isinstance(noise, Minibatch)
-    z, objective = _objective(game)
-    width = game.dimension if isinstance(noise, Additive) else game.x_size
-    draws = np.array(
-        [[sympy.Dummy() for _ in range(width)] for _ in range(1 + series.is_independent)]
-    )
-    if isinstance(noise, Additive):
-        oracles = [symbolic_oracle(objective, z, game.signs, noise.matrix @ xi) for xi in draws]
-    else:
-        coupling = noise.sigma * np.prod(np.split(np.array(z), 2), axis=0)
-        oracles = [symbolic_oracle(objective + coupling @ xi, z, game.signs) for xi in draws]
-    # Dummies, since the user's formula may have a symbol of the same name.
-    name = series.method.parameter or "unused"
-    parameter: Any = sympy.Dummy(name)
-    if any(
-        isinstance(one.parameter, tuple) for one in experiment.series if one.name == series.name
-    ):
-        parameter = np.array([sympy.Dummy(f"{name}_{one}") for one in game.coordinates])
-    g = sympy.Matrix(series.method.expansion(np.array(z), oracles[0], oracles[-1], parameter))
-    xi = list(draws.flat)
-    if isinstance(noise, Additive):
-        mean = g.xreplace(dict.fromkeys(xi, 0))
-        return [
-            rf"\mathbb{{E}}[G] = {_latex(mean)}",
-            rf"\operatorname{{Cov}}[G] = N N^\top, \quad N = {_latex(g.jacobian(xi))}",
-        ]
-    mean = g.applyfunc(lambda entry: _normal_mean(entry, xi))
-    covariance = ((g - mean) * (g - mean).T).applyfunc(lambda entry: _normal_mean(entry, xi))
+def _game_formulas(game: Symbolic, index: str) -> list[str]:
+    _, value, field = game
+    named = {"f": value, "F": sympy.Matrix(field)}
     return [
-        rf"\mathbb{{E}}[G] = {_latex(mean)}",
-        rf"\operatorname{{Cov}}[G] = {_latex(covariance)}",
+        f"{name}{index} = {latex.of_expression(formula)}"
+        for name, formula in named.items()
+        if formula is not None
     ]
 
 
-def _normal_mean(polynomial: sympy.Expr, draws: list[sympy.Dummy]) -> sympy.Expr:
-    return sum(
-        coefficient * sympy.prod(0 if n % 2 else sympy.factorial2(n - 1) for n in powers)
-        for powers, coefficient in sympy.Poly(polynomial, *draws).terms()
+def _label(series: Series) -> str:
+    sampling = [f"{series.sampling} sampling"] * (series.method.draws == 2)
+    order = [f"{series.alternating} first"] * bool(series.alternating)
+    return ", ".join([series.method.label, *sampling, *order])
+
+
+def _definition(series: Series) -> list[str]:
+    """The method's step as it was written, and the G that it proposes for its SDE."""
+    method = series.method
+
+    def shown(text: str) -> str:
+        return latex.of_step(parse(text, _ARGUMENTS), series.is_independent)
+
+    lines = [
+        rf"{latex.of_name(name)} = {shown(start)} \quad \text{{at the start}}"
+        for name, start in method.memory.items()
+    ]
+    for line in method.step:
+        name, sign, text = _ASSIGNMENT.findall(line.replace("−", "-"))[0]
+        text = f"{name} {sign[0]} ({text})" if sign[0] in "+-*/" else text
+        lines.append(rf"{latex.of_name(name)} \leftarrow {shown(text)}")
+    if method.sde and not series.alternating:
+        lines.append(rf"G = {shown(method.sde)} \quad \text{{in the SDE}}")
+    return lines
+
+
+def _moments_of_g(experiment: Setup, series: Series, game: Symbolic) -> list[str]:
+    """G is the state's increment over −η, without the series' schedules, scale or average."""
+    bare = Series(series.method, sampling=series.sampling, alternating=series.alternating)
+    program = bare.program("sde")
+    if not _can_be_spelled_out(experiment, program):
+        return []
+    step = _SymbolicStep(experiment, series.method.name, game, program)
+    increments = np.ravel([step.whole(one) for one in graph.fold(program.increments, step)])
+    g = sympy.Matrix([_over(entry, -step.eta) for entry in increments])
+    if max(map(sympy.count_ops, g)) > _MAX_ENTRY_OPERATIONS:
+        return []
+    state = latex.of_expression(sympy.Matrix(np.concatenate(step.state)))
+    lines = [rf"Z = {state} \quad \text{{with the memory}}"] if len(step.state) > 1 else []
+    draws = list(itertools.chain(*step.draws.values()))
+    return lines + _normal_moments(g, draws if experiment.noise.is_random else [])
+
+
+def _can_be_spelled_out(experiment: Setup, program: Program) -> bool:
+    """Whether it is a short sum of products, at most quadratic in the noise."""
+    game, increments = experiment.game, program.increments
+    operations = [node.operation for node in graph.ordered(increments) if node.arguments]
+    degrees = noise_degrees(increments, additive=experiment.is_additive, affine_game=game.is_affine)
+    return (
+        game.dimension * len(increments) <= _MAX_STATE_SIZE
+        and len(operations) <= _MAX_STEP_OPERATIONS
+        and set(operations) <= {*_ARITHMETIC, *ORACLES}
+        and not any(program.noise_free)
+        and degrees.total <= 2
+        and (game.is_affine or not graph.uses(points_asked(increments), *ORACLES))
     )
 
 
-def _latex(value: Any) -> str:
-    def tidy(entry: sympy.Expr) -> sympy.Expr:
-        entry = entry.xreplace({number: _rounded(number) for number in entry.atoms(sympy.Float)})
-        if sympy.count_ops(entry) > 60 or not entry.is_polynomial():
-            return entry
-        if any(power.exp > 2 and power.base.is_Add for power in entry.atoms(sympy.Pow)):
-            return entry
-        return min(sympy.expand(entry), entry, key=sympy.count_ops)
-
-    tidied = value.applyfunc(tidy) if isinstance(value, sympy.MatrixBase) else tidy(value)
-    # A word set in italics would read as a product of its letters.
-    words = {
-        symbol: r"\text{" + symbol.name.replace("_", " ") + "}"
-        for symbol in tidied.free_symbols
-        if re.search(r"[^\W\d_]{2}", sympy.latex(symbol)) and sympy.latex(symbol)[0] != "\\"
-    }
-    times = "dot" if words else None
-    return sympy.latex(
-        tidied, mat_delim="", mat_str="pmatrix", symbol_names=words, mul_symbol=times
-    )
+def _over(entry: sympy.Expr, divisor: sympy.Expr) -> sympy.Expr:
+    return sympy.Add(*(term / divisor for term in sympy.Add.make_args(entry)))
 
 
-def _rounded(number: sympy.Float) -> sympy.Expr:
-    whole = float(number).is_integer() and abs(number) < 1e6
-    return sympy.Integer(int(number)) if whole else sympy.Float(number, 4)
+def _normal_moments(g: sympy.Matrix, draws: list[sympy.Dummy]) -> list[str]:
+    """With G = G₀ + Nξ + ξᵀHξ/2, the mean is G₀ + tr H/2, and Cov[G] = NNᵀ + tr(HᵢHⱼ)/2."""
+    if not draws:
+        return [f"G = {latex.of_expression(g)}"]
+    at_zero = dict.fromkeys(draws, 0)
+    linear = g.jacobian(draws).xreplace(at_zero)
+    bends = [sympy.hessian(entry, draws) for entry in g]
+    mean = g.xreplace(at_zero) + sympy.Matrix([bend.trace() / 2 for bend in bends])
+    quadratic = sympy.Matrix([[(one * other).trace() / 2 for one in bends] for other in bends])
+    further = "" if quadratic.is_zero_matrix else f" + {latex.of_expression(quadratic)}"
+    return [
+        rf"\mathbb{{E}}[G] = {latex.of_expression(mean)}",
+        rf"\operatorname{{Cov}}[G] = N N^\top{further}, \quad N = {latex.of_expression(linear)}",
+    ]
+
+
+class _SymbolicStep:
+    """The value of each node of a step, as a column of SymPy expressions.
+
+    Its own symbols are dummies, since the user's formula may have one of the same name.
+    """
+
+    def __init__(self, experiment: Setup, method: str, game: Symbolic, program: Program) -> None:
+        self.experiment, self.method = experiment, method
+        self.z, _, field = game
+        self.entries = sympy.Matrix(field)
+        self.slopes = self.entries.jacobian(self.z)
+        self.state = [_column(self.z), *map(self.by_coordinate, program.names[1:])]
+        self.eta = sympy.Dummy("eta")
+        self.draws: dict[Node, list[sympy.Dummy]] = {}
+
+    def __call__(self, node: Node, arguments: list[Any]) -> Any:
+        experiment = self.experiment
+        if node.operation == STATE:
+            return self.state[node.value]
+        if node.operation == NUMBER:
+            return sympy.S(int(node.value) if node.value.is_integer() else node.value)
+        if node.operation == SETTING:
+            return self.setting(node)
+        if node is graph.K:
+            return sympy.Dummy("k")
+        if node.operation == DRAW:
+            self.draws[node] = [
+                sympy.Dummy() for _ in range(experiment.noise.width(experiment.game))
+            ]
+            return _column(self.draws[node]) * int(experiment.noise.is_random)
+        if node.operation in ORACLES:
+            draw, vectors = arguments[0], map(self.whole, arguments[1:])
+            return experiment.noise.ask(self, node.operation, draw, *vectors)  # type: ignore[arg-type]
+        return _ARITHMETIC[node.operation](*arguments)
+
+    def setting(self, node: Node) -> Any:
+        if node is graph.IS_X:
+            return self.experiment.game.signs[:, None] > 0
+        if node in (graph.ETA, graph.STEP_SIZE):
+            return self.eta
+        alike = (one for one in self.experiment.series if one.name == self.method)
+        differs = any(isinstance(one.values(1.0)[node.value], tuple) for one in alike)
+        return self.by_coordinate(node.value) if differs else sympy.Dummy(node.value)
+
+    def by_coordinate(self, name: str) -> Array:
+        return _column([sympy.Dummy(f"{name}_{one}") for one in self.experiment.game.coordinates])
+
+    def whole(self, value: Any) -> Array:
+        return np.broadcast_to(np.array(value, object), (len(self.z), 1))
+
+    # The game's oracles, for the noise to ask.
+
+    def field(self, z: Array) -> Array:
+        return self.at(self.entries, z)
+
+    def jacobian(self, z: Array, v: Array) -> Array:
+        return self.at(self.slopes, z) @ v
+
+    def jacobian_transposed(self, z: Array, v: Array) -> Array:
+        return self.at(self.slopes, z).T @ v
+
+    def at(self, matrix: sympy.Matrix, z: Array) -> Array:
+        return np.array(matrix.xreplace(dict(zip(self.z, z[:, 0], strict=True))))
+
+
+def _column(entries: Any) -> Array:
+    return np.array(entries, object)[:, None]

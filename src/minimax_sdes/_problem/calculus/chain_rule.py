@@ -1,0 +1,86 @@
+"""Derivatives of a graph, as more nodes of it: backwards for gradients, forwards for products."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+
+from .graph import Node, ancestry, call, is_least_at_zero, power, select, share
+
+_SLOPES: dict[str, Callable[[Node], Node]] = {
+    "exp": lambda u: call("exp", u),
+    "expm1": lambda u: call("exp", u),
+    "sin": lambda u: call("cos", u),
+    "cos": lambda u: -call("sin", u),
+    "tan": lambda u: 1 + power(call("tan", u), 2),
+    "sinh": lambda u: call("cosh", u),
+    "cosh": lambda u: call("sinh", u),
+    # 1 − tanh² would have no digits left beyond 19.
+    "tanh": lambda u: call("sech2", u),
+    "sech2": lambda u: -2 * call("sech2", u) * call("tanh", u),
+    "sign": lambda u: u.graph.zero,
+    "alias": lambda u: u.graph.one,
+}
+_INVERSE_SLOPES: dict[str, Callable[[Node], Node]] = {
+    "log": lambda u: u,
+    "log1p": lambda u: 1 + u,
+    "atan": lambda u: 1 + power(u, 2),
+}
+
+
+def backward(results: Sequence[Node], weights: Sequence[Node], point: Sequence[Node]) -> list[Node]:
+    """The gradient of the results' weighted sum."""
+    graph = point[0].graph
+    received = defaultdict(list)
+    for result, weight in zip(results, weights, strict=True):
+        received[result].append(weight)
+    for node in reversed(ancestry(results)):
+        carried = graph.total(received[node])
+        for place, argument in enumerate(node.arguments):
+            if argument.is_moving and carried is not graph.zero:
+                received[argument].append(_times_partial(carried, node, place))
+    return [graph.total(received[variable]) for variable in point]
+
+
+def forward(results: Sequence[Node], direction: Mapping[Node, Node]) -> list[Node]:
+    """Each result's derivative as the variables move in `direction`."""
+    graph = results[0].graph
+    tangents = dict(direction)
+    for node in ancestry(results):
+        if node not in tangents:
+            tangents[node] = graph.total(
+                _times_partial(tangents[argument], node, place)
+                for place, argument in enumerate(node.arguments)
+                if tangents[argument] is not graph.zero
+            )
+    return [tangents[result] for result in results]
+
+
+def _times_partial(carried: Node, node: Node, place: int) -> Node:
+    """`carried` times the node's derivative by its argument at `place`."""
+    first, last = node.arguments[0], node.arguments[-1]
+    match node.operation:
+        case "sum":
+            return carried
+        case "multiple":
+            return carried * first.like(node.label)
+        case "product":
+            return carried * node.arguments[1 - place]
+        case "quotient" | "share":
+            # The denominator is never squared, which would halve its range.
+            return share(-carried * node if place else carried, last)
+        case "select":
+            return select(first, carried * (place == 1), carried * (place == 2))
+        case "whole_power":
+            return carried * (node.label * power(first, node.label - 1))
+        case "power" | "slope_power":
+            return carried * (node * call("log", first) if place else _slope_of_power(first, last))
+        case name if name in _INVERSE_SLOPES:
+            return share(carried, _INVERSE_SLOPES[name](first))
+    return carried * _SLOPES[node.operation](first)
+
+
+def _slope_of_power(base: Node, exponent: Node) -> Node:
+    lowered = exponent - 1
+    if is_least_at_zero(base) and not lowered.is_nonnegative:
+        # Such a power is 0 at the kink, where it would be infinite.
+        return exponent * base.graph.node("slope_power", base, lowered)
+    return exponent * power(base, lowered)

@@ -1,0 +1,190 @@
+"""Numbers of any size, kept as a product of moderate factors times exp(scale).
+
+Scales add where exponentials would multiply, and a logarithm takes the scale as it is. So
+exp(800)/(1 + exp(800)) and log(1 + exp(800)) are computed without ever forming exp(800).
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import reduce
+from operator import mul
+
+from .branches import branched_sum, either, flat_sum, terms_of
+from .graph import Node, call, in_order, magnitude, power, select
+
+Factors = dict[Node, Fraction]
+"""Each base with its exponent."""
+
+_HALF = Fraction(1, 2)
+_SERIES_BELOW = 1e-8
+"""Below this, the third term of a power series is lost in rounding."""
+
+
+@dataclass(frozen=True)
+class Scaled:
+    factors: Factors
+    scale: Node
+
+    @staticmethod
+    def of(node: Node) -> "Scaled":
+        return Scaled({node: Fraction(1)}, node.graph.zero)
+
+    def __mul__(self, other: "Scaled") -> "Scaled":
+        factors = defaultdict(Fraction, self.factors)
+        for base, exponent in other.factors.items():
+            factors[base] += exponent
+        kept = {base: exponent for base, exponent in factors.items() if exponent}
+        return Scaled(kept, branched_sum(self.scale, other.scale))
+
+    def to_the(self, exponent: Node, absolute: Callable[[Node], Node]) -> "Scaled":
+        """`absolute` serves the root of an even power."""
+        scale = branched_sum(self.scale * exponent)
+        is_whole = exponent.is_number and exponent.label.denominator == 1
+        factors = self.factors if is_whole else self._separable(absolute)
+        if exponent.is_number:
+            return Scaled({base: own * exponent.label for base, own in factors.items()}, scale)
+        return Scaled({power(b, exponent * own): Fraction(1) for b, own in factors.items()}, scale)
+
+    def _separable(self, absolute: Callable[[Node], Node]) -> Factors:
+        """Factors that may be raised one by one. Those of unknown sign are multiplied first."""
+        factors: Factors = defaultdict(Fraction)
+        signed = self._signed()
+        for base, exponent in self.factors.items():
+            if base not in signed:
+                factors[absolute(base) if exponent % 2 == 0 else base] += exponent
+        if signed:
+            factors[self._product(signed)] += 1
+        return factors
+
+    def _signed(self) -> Factors:
+        factors = self.factors.items()
+        return {base: own for base, own in factors if own % 2 == 1 and not base.is_nonnegative}
+
+    def mantissa(self) -> Node:
+        return self._product(self.factors)
+
+    def fixed_part(self) -> Node:
+        """The product of the factors that do not depend on z."""
+        return _product({b: own for b, own in self.factors.items() if not b.is_moving}, self.scale)
+
+    def _product(self, factors: Factors) -> Node:
+        # Apart, the fixed factors are multiplied once for all paths.
+        fixed, moving = (
+            _product({b: own for b, own in factors.items() if b.is_moving == moves}, self.scale)
+            for moves in (False, True)
+        )
+        return fixed * moving
+
+    def value(self) -> Node:
+        mantissa, scale = self.mantissa(), self.scale
+        if scale.operation == "select" and scale.graph.zero in scale.arguments[1:]:
+            return mantissa * _exp_of_one_branch(scale)
+        if mantissa.is_number and abs(mantissa.label) == 1:
+            return mantissa * call("exp", scale)
+        # In halves, the exponential overflows only if the product does.
+        root = call("exp", scale * _HALF)
+        return mantissa * root * root
+
+    def log(self) -> Node:
+        signed = self._signed()
+        if len(signed) == 1:
+            signed = {}  # The logarithm of that one factor is NaN just where it should be.
+        parts = [self.scale]
+        for base, exponent in self.factors.items():
+            drops_sign = base in signed or exponent % 2 == 0
+            parts.append(exponent * _log(magnitude(base) if drops_sign else base))
+        if signed:
+            parts.append(call("log", reduce(mul, (select(base, 1, -1) for base in signed))))
+        return branched_sum(*parts)
+
+
+def _product(factors: Factors, any_node: Node) -> Node:
+    """Divides before it raises to a power, so that x²/y² is in range wherever x/y is."""
+    by_exponent = sorted(in_order(factors), key=lambda base: -abs(factors[base]))
+    above = {base: factors[base] for base in by_exponent if factors[base] > 0}
+    below = {base: -factors[base] for base in by_exponent if factors[base] < 0}
+    result = any_node.graph.one
+    for top, bottom in zip(above, below, strict=False):
+        common = int(min(above[top], below[bottom]))
+        result *= power(top / bottom, common)
+        above[top] -= common
+        below[bottom] -= common
+    for base, exponent in above.items():
+        result *= power(base, exponent)
+    for base, exponent in below.items():
+        result /= power(base, exponent)
+    return result
+
+
+def _exp_of_one_branch(scale: Node) -> Node:
+    """exp of a choice with a branch of 0, by the exp(−|d|) that a sigmoid computes anyway."""
+    condition, above, below = scale.arguments
+    if above is scale.graph.zero:
+        return select(condition, 1, call("exp", select(condition, branched_sum(-below), below)))
+    return select(condition, call("exp", select(condition, above, branched_sum(-above))), 1)
+
+
+def _log(node: Node) -> Node:
+    one = node.graph.one
+    if node.operation == "power" and node.arguments[0].is_nonnegative:
+        return node.arguments[1] * _log(node.arguments[0])
+    if node.operation == "sum" and terms_of(node).get(one) == 1:
+        return call("log1p", flat_sum(node, -one))
+    return call("log", node)
+
+
+def add(terms: Iterable[Scaled]) -> Scaled:
+    """The sum, on the scale of its largest term."""
+    by_scale = defaultdict(list)
+    for term in terms:
+        by_scale[term.scale].append(term)
+    alike = [_add_alike(by_scale[scale]) for scale in in_order(by_scale)]
+    return _add_by_halves([(one, call("log", magnitude(one.fixed_part()))) for one in alike])[0]
+
+
+def _add_alike(terms: Sequence[Scaled]) -> Scaled:
+    if len(terms) == 1:
+        return terms[0]
+    return Scaled({flat_sum(*(term.mantissa() for term in terms)): Fraction(1)}, terms[0].scale)
+
+
+def _add_by_halves(terms: Sequence[tuple[Scaled, Node]]) -> tuple[Scaled, Node]:
+    """Each term has the logarithm of its fixed weight, so that one of weight 0 never leads."""
+    if len(terms) == 1:
+        return terms[0]
+    half = len(terms) // 2
+    (left, left_weight), (right, right_weight) = map(_add_by_halves, (terms[:half], terms[half:]))
+    ahead, behind = branched_sum(left.scale, -right.scale), branched_sum(right.scale, -left.scale)
+    left_leads = ahead + (left_weight - right_weight)
+    gap = select(left_leads, behind, ahead)
+    first, second = left.mantissa(), right.mantissa()
+    leading, trailing = either(left_leads, first, second), select(left_leads, second, first)
+    if first is -second:
+        mantissa = Scaled.of(leading) * Scaled.of(-call("expm1", gap))
+    else:
+        mantissa = Scaled.of(flat_sum(leading, trailing * call("exp", gap)))
+    scale = select(left_leads, left.scale, right.scale)
+    return Scaled(mantissa.factors, scale), select(left_leads, left_weight, right_weight)
+
+
+def through_zero(argument: Scaled, value: Node, bend: Fraction) -> Scaled:
+    """The `value` of a function u + bend·u² + …, which keeps the scale of a tiny argument."""
+    size = argument.value()
+    is_tiny = -magnitude(size) + _SERIES_BELOW
+    mantissa = select(is_tiny, argument.mantissa() * (1 + bend * size), value)
+    return Scaled({mantissa: Fraction(1)}, select(is_tiny, argument.scale, 0))
+
+
+def hyperbolic(function: str, argument: Node) -> Scaled:
+    """cosh or sinh: as they are up to 1, where halves of exponentials would cancel digits."""
+    size = select(argument, argument, branched_sum(-argument))
+    is_large, tail = size - 1, call("exp", -2 * size)
+    if function == "cosh":
+        excess = 2 * power(call("sinh", argument * _HALF), 2)
+        mantissa = 1 + select(is_large, (tail - 1) * _HALF, excess)
+    else:
+        far = select(argument, _HALF, -_HALF) * (-tail + 1)
+        mantissa = select(is_large, far, call("sinh", argument))
+    return Scaled({mantissa: Fraction(1)}, select(is_large, size, 0))
