@@ -201,6 +201,6 @@ def large_rho_field(pull: float = 1, turn: float = 1) -> Evidence:
     for rho in (*around(least), 1, 10, *around(largest), 1000):
         # A step is a rotation and a scaling, so the first one shows what all do.
         moved = quadratic(seg(rho), 0, 1, start=[1, 0]).optimizer_at(np.array([ETA])).mean
-        cases.append((not least < rho < largest, np.linalg.norm(moved) > 1))
+        cases.append((not least < rho < largest, bool(np.linalg.norm(moved) > 1)))
         cases.append((False, rate(seg(rho), 0, 1) < 0))
     return predicts(cases, f"η = 0.01, where SEG converges for {least:.3g} < ρ < {largest:.6g}")
