@@ -16,6 +16,9 @@ from matplotlib.legend import Legend
 from .._files import replacing
 from ._style import FONT, GREY, STYLE
 
+SERIES = "series"
+"""The gid of a legend's entry that stands for a series."""
+
 _SINGLE_PANEL_INCHES = (6, 4.8)
 # Room for a legend's entry: its handle with the spaces around it, and each letter of its label.
 _HANDLE_INCHES, _LETTER_INCHES = 0.55, 0.062
@@ -86,12 +89,18 @@ def add_key(ax: Axes, label: str, **style: Any) -> None:
 
 
 def keys_of(axes: Iterable[Axes]) -> dict[str, Artist]:
-    """The labelled artists, the first of each label."""
+    """The labelled artists, the first of each label. Those of series lead."""
     keys: dict[str, Artist] = {}
     for ax in axes:
         for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
             keys.setdefault(label, handle)
-    return keys
+    # An error bar's handle is a container, which has no gid.
+    series = {
+        label: key
+        for label, key in keys.items()
+        if isinstance(key, Artist) and key.get_gid() == SERIES
+    }
+    return series | keys
 
 
 def legend_columns(labels: Iterable[str], inches: float) -> int:

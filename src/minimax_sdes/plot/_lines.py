@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from .._problem.experiment import MODEL_NAMES
 from .._problem.games import Array
-from ._canvas import add_key
+from ._canvas import SERIES, add_key
 from ._runs import Run
 from ._style import BAND, MODEL_LOOKS
 
@@ -51,7 +51,7 @@ def _marked(ax: Axes, run: Run) -> list[int]:
 def add_series_keys(ax: Axes, runs: list[Run]) -> None:
     """An entry for each series, which looks like its first run here."""
     for run in runs:
-        add_key(ax, run.label + _divergence_note(run), **run.look)
+        add_key(ax, run.label + _divergence_note(run), gid=SERIES, **run.look)
 
 
 def _divergence_note(run: Run) -> str:

@@ -26,6 +26,7 @@ STYLE: Mapping[Any, Any] = MappingProxyType(
         "font.family": [FONT],
         "font.size": 9,
         "axes.titlesize": 9.5,
+        "axes.titlepad": 9,
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.formatter.limits": [-4, 6],
