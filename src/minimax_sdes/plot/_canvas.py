@@ -1,5 +1,6 @@
 """Figures, legends and files, which look the same whatever the user's matplotlibrc says."""
 
+import math
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -22,6 +23,7 @@ SERIES = "series"
 _SINGLE_PANEL_INCHES = (6, 4.8)
 # Room for a legend's entry: its handle with the spaces around it, and each letter of its label.
 _HANDLE_INCHES, _LETTER_INCHES = 0.55, 0.062
+_LEGEND_MARGINS_INCHES = 0.3  # Keeps the legends of neighbouring subfigures apart.
 
 
 @contextmanager
@@ -104,9 +106,13 @@ def keys_of(axes: Iterable[Axes]) -> dict[str, Artist]:
 
 
 def legend_columns(labels: Iterable[str], inches: float) -> int:
-    """As many as fit into this width."""
-    longest = max((len(line) for label in labels for line in label.splitlines()), default=0)
-    return max(1, int(inches / (_HANDLE_INCHES + _LETTER_INCHES * longest)))
+    """The fewest that give the lowest legend within this width."""
+    letters = [max(map(len, label.splitlines())) for label in labels]
+    for rows in range(1, len(letters)):
+        columns = np.array_split(letters, math.ceil(len(letters) / rows))
+        if sum(_HANDLE_INCHES + _LETTER_INCHES * column.max() for column in columns) <= inches:
+            return len(columns)
+    return 1
 
 
 def legend(figure: Figure | SubFigure) -> Legend:
@@ -120,7 +126,7 @@ def legend(figure: Figure | SubFigure) -> Legend:
             keys.values(),
             keys,
             loc="outside lower center",
-            ncols=legend_columns(keys, figure.bbox.width / figure.dpi),
+            ncols=legend_columns(keys, figure.bbox.width / figure.dpi - _LEGEND_MARGINS_INCHES),
             columnspacing=1.2,
         )
 

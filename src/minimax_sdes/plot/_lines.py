@@ -20,7 +20,7 @@ _BAND_OPACITY = 0.2
 def draw_line(ax: Axes, run: Run, values: Array, errors: Array) -> None:
     """The Axes must have their scales and limits already."""
     times = run["time"]
-    ax.plot(times, renderable(ax, values), markevery=_marked(ax, run), **run.look)
+    ax.plot(times, renderable(ax, values), markevery=_marked(ax, run, values), **run.look)
     if np.any(errors > 0):
         low, high = (renderable(ax, values + side * BAND * errors) for side in (-1, 1))
         if ax.get_yscale() == "log":
@@ -37,15 +37,16 @@ def renderable(ax: Axes, values: Array) -> Array:
     return values.clip(low - reach, high + reach)
 
 
-def _marked(ax: Axes, run: Run) -> list[int]:
-    """The records that get a marker."""
+def _marked(ax: Axes, run: Run, values: Array) -> list[int]:
+    """The records that get a marker, spread over the part of the line that is in view."""
+    low, high = ax.get_ylim()
+    shown = np.flatnonzero((low <= values) & (values <= high) & (run["time"] >= ax.get_xlim()[0]))
+    if not len(shown):
+        return []
+    places = np.log(run["time"][shown]) if ax.get_xscale() == "log" else run["time"][shown]
     turn = len(MODEL_NAMES) * run.index + list(MODEL_NAMES).index(run.model) + 1
     shares = (np.arange(_MARKERS_PER_LINE) + turn * _GOLDEN_RATIO % 1) / _MARKERS_PER_LINE
-    low, high = ax.get_xlim()
-    places = (
-        low * (high / low) ** shares if ax.get_xscale() == "log" else low + shares * (high - low)
-    )
-    return np.searchsorted(run["time"][:-1], places).tolist()
+    return shown[np.searchsorted(places[:-1], places[0] + shares * np.ptp(places))].tolist()
 
 
 def add_series_keys(ax: Axes, runs: list[Run]) -> None:

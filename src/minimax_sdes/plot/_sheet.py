@@ -4,7 +4,6 @@ Sizes are fixed, in inches. Matplotlib's own layout measures every label several
 would double the time that a small study spends on its figure.
 """
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -94,14 +93,13 @@ class Sheet:
         if not keys:
             return
         self._explained |= set(keys)
-        rows = math.ceil(len(keys) / legend_columns(keys, self._width))
         legend = self._figure.legend(
             keys.values(),
             keys,
             loc="upper center",
             bbox_to_anchor=(0.5, 1),
             bbox_transform=self._figure.transFigure + self._inches_down(self._depth),
-            ncols=math.ceil(len(keys) / rows),
+            ncols=legend_columns(keys, self._width),
             columnspacing=1.2,
             borderaxespad=0,
         )

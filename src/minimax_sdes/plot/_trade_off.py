@@ -47,10 +47,11 @@ class TradeOff:
 
 def trade_off_of(runs: list[Run], advice: Advice) -> TradeOff | None:
     """None where there is nothing to weigh, as without noise or a stable setting."""
-    by_label = {one["label"]: one for one in advice["series"]}
+    # A series whose step changes has no rate or floor of its own.
+    by_label = {one["label"]: one for one in advice["series"] if one.get("steady", True)}
     marks = [(run, _point(by_label.get(str(run["label"]), {}).get(run.model))) for run in runs]
     marks = [(run, point) for run, point in marks if np.isfinite(point).all()]
-    methods = {str(run["method"]) for run in runs}
+    methods = {str(run["method"]) for run in runs if str(run["label"]) in by_label}
     sweeps = [_sweep(one) for one in advice["tuning"] if one["curve"] and one["method"] in methods]
     sweeps = [sweep for sweep in sweeps if np.isfinite(sweep.points).any()][: len(_SWEEP_LOOKS)]
     if not sweeps and len({run.index for run, _ in marks}) < 2:
@@ -78,7 +79,7 @@ def draw_trade_off(ax: Axes, trade_off: TradeOff) -> None:
     """The Axes must have their final size, as labels are placed where there is room."""
     near = "near z*" if trade_off.is_linearized else "from theory"
     ax.set(title=f"Speed against noise, {near}", xlabel="rate (faster →)")
-    ax.set_ylabel("noise floor of E‖z − z*‖²")
+    ax.set_ylabel("noise floor of the squared distance")
     marked = np.reshape([point for _, point in trade_off.marks], (-1, 2))
     _fit(ax, marked, trade_off.sweeps)
     for sweep, look in zip(trade_off.sweeps, _SWEEP_LOOKS, strict=False):

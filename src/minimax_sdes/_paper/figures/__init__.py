@@ -52,7 +52,7 @@ def _constants(setup: Setup) -> list[dict[str, float]]:
     from ..ledger.constants import constants_of
 
     found = [constants_of(setup, series) for series in setup.series]
-    return [{"mu": one.rate, "L_T": one.curvature, "L_V": one.variance} for one in found]
+    return [{"rate": one.rate, "L_T": one.curvature, "L_V": one.variance} for one in found]
 
 
 def _exact_errors() -> dict[str, list[dict[str, Any]]]:
@@ -62,7 +62,8 @@ def _exact_errors() -> dict[str, list[dict[str, Any]]]:
     panels = {"The paper's SDEs": orders.FIRST_ORDER, "The order-2 SDE": orders.SECOND_ORDER}
     lines: dict[str, list[dict[str, Any]]] = {title: [] for title in panels}
     for title, comparisons in panels.items():
-        for comparison in comparisons:
+        # SEG's come last, as in the simulated panels, so that the colours agree.
+        for comparison in sorted(comparisons, key=lambda one: "SEG" in one.label):
             etas, errors = orders.exact_errors(comparison)
             line = {"label": comparison.label, "eta": etas.tolist(), "error": errors["x"].tolist()}
             lines[title].append(line)
