@@ -87,7 +87,8 @@ def _without_tex(ax: Axes) -> None:
 def add_key(ax: Axes, label: str, **style: Any) -> None:
     """An entry for the legend. It is added by whatever draws the thing, so none is left over."""
     if all(line.get_label() != label for line in ax.lines):
-        ax.plot([], [], label=label, scalex=False, scaley=False, **{"color": GREY} | style)
+        style.setdefault("color", GREY)
+        ax.plot([], [], label=label, scalex=False, scaley=False, **style)
 
 
 def keys_of(axes: Iterable[Axes]) -> dict[str, Artist]:

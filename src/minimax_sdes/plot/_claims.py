@@ -71,8 +71,10 @@ def draw_claims(ax: Axes, found: list[Claimed]) -> None:
     fit_curves(ax, curves, log=ax.get_xscale() == "log")
     draw_curves(ax, runs, quantity)
     for claim in found:
-        # Among several series, only its colour tells whose formula it is.
-        look = FORMULA | ({"color": claim.run.colour, "linewidth": 2} if len(runs) > 1 else {})
+        look = dict(FORMULA)
+        if len(runs) > 1:
+            # Only its colour then tells whose formula it is.
+            look.update(color=claim.run.colour, linewidth=2)
         ax.plot(claim.run["time"], claim.values, **look)
     add_key(ax, "claimed", **FORMULA)
     statements = "; ".join(dict.fromkeys(claim.statement for claim in found))

@@ -1,7 +1,5 @@
 """A run's line against time, with its band, its entries in the legend, and the way it ends."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -9,7 +7,7 @@ from .._problem.experiment import MODEL_NAMES
 from .._problem.games import Array
 from ._canvas import SERIES, add_key
 from ._runs import Run
-from ._style import BAND, MODEL_LOOKS
+from ._style import BAND, MODEL_LOOKS, Look
 
 _MARKERS_PER_LINE = 4
 _GOLDEN_RATIO = 0.618
@@ -94,7 +92,7 @@ def mark_end(ax: Axes, run: Run, values: Array) -> None:
         label, marker = "last record before divergence", "x"
     else:
         return
-    style: dict[str, Any] = {"marker": marker, "markersize": 7, "linestyle": ""}
+    style: Look = {"marker": marker, "markersize": 7, "linestyle": ""}
     ax.plot(max(time, ax.get_xlim()[0]), value, color=run.colour, clip_on=False, zorder=5, **style)
     add_key(ax, label, **style)
 

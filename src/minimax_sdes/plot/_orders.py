@@ -16,14 +16,14 @@ from ._canvas import add_key, drawing
 from ._gaps import Pair, baseline_pairs, own_pairs, say_what_lacks
 from ._runs import runs_of, tidy
 from ._scales import finite, fit_values
-from ._style import GREY
+from ._style import GREY, Look
 
 _WITHOUT_ORDER = {
     "lost_in_noise": "lost in noise",
     "no_gap": "no gap",
     "diverged": "diverged",
 }
-_GUIDE = {"color": "0.7", "linewidth": 0.7, "zorder": 1}
+_GUIDE: Look = {"color": "0.7", "linewidth": 0.7, "zorder": 1}
 _GUIDE_DROP = 2.5
 """The guides stay at least this factor below the gaps."""
 

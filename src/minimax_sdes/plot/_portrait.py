@@ -1,7 +1,6 @@
 """Paths in the plane of two coordinates."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -13,16 +12,16 @@ from .._problem.games import Array
 from ._canvas import add_key, drawing
 from ._lines import add_model_keys, add_series_keys
 from ._runs import Run, runs_of, tidy
-from ._style import as_text
+from ._style import Look, as_text
 
 _FAR = 4
 """A run that goes this many times further from the start than the median run, and ends near its
 furthest, may leave the panel. So may a z* or a bound that is this far beyond the paths."""
 _MARGIN = 0.08
 _CONTOURS = 14
-_CONTOUR = {"color": "0.85", "linewidth": 0.6}
-_START: dict[str, Any] = {"color": "black", "marker": "o", "markersize": 5, "linestyle": ""}
-_SOLUTION: dict[str, Any] = {
+_CONTOUR: Look = {"color": "0.85", "linewidth": 0.6}
+_START: Look = {"color": "black", "marker": "o", "markersize": 5, "linestyle": ""}
+_SOLUTION: Look = {
     "color": "black",
     "marker": "*",
     "markersize": 11,
@@ -134,7 +133,7 @@ def _draw_track(ax: Axes, run: Run, track: Array, view: Array, is_alone: bool) -
     # Pixels' coordinates would overflow at a point that is very far out.
     is_near = np.all(np.abs(track - view.mean(axis=0)) <= 100 * (view[1] - view[0]), axis=1)
     track = np.where(is_near[:, None], track, np.nan)
-    line = run.look | {"marker": ""}
+    line: Look = run.look | {"marker": ""}
     if is_alone:
         line |= {"linewidth": 1.1 if run.model == "algorithm" else 0.6, "zorder": 1.5}
     elif run.model == "algorithm":
@@ -142,7 +141,8 @@ def _draw_track(ax: Axes, run: Run, track: Array, view: Array, is_alone: bool) -
     else:
         line |= {"linewidth": 0.8, "color": _towards(run.colour, 0, 0.25), "zorder": 3}
     ax.plot(*track.T, solid_joinstyle="round", **line)
-    ax.plot(*track[-1], zorder=4, **run.look | {"linestyle": "", "markersize": 5.5})
+    end: Look = run.look | {"linestyle": "", "markersize": 5.5}
+    ax.plot(*track[-1], zorder=4, **end)
 
 
 def _towards(colour: str, grey: float, share: float) -> tuple[float, ...]:
@@ -150,7 +150,8 @@ def _towards(colour: str, grey: float, share: float) -> tuple[float, ...]:
 
 
 def _shade_outside(ax: Axes, view: Array, lower: Array, upper: Array) -> None:
-    for axis, span in enumerate((ax.axvspan, ax.axhspan)):
+    for axis in (0, 1):
+        span = ax.axhspan if axis else ax.axvspan
         for first, last in ((view[0, axis], lower[axis]), (upper[axis], view[1, axis])):
             if first < last:
                 span(first, last, color=_OUTSIDE, linewidth=0, zorder=0.5)
@@ -169,6 +170,6 @@ def _draw_contours(ax: Axes, run: Run, view: Array, is_transposed: bool) -> None
     shares = (np.arange(_CONTOURS) + 0.5) / _CONTOURS
     levels = np.unique(np.quantile(in_view[np.isfinite(in_view)], shares))
     if len(levels) > 1:
-        look = {"colors": _CONTOUR["color"], "linewidths": _CONTOUR["linewidth"]}
+        look: Look = {"colors": _CONTOUR["color"], "linewidths": _CONTOUR["linewidth"]}
         ax.contour(x, y, heights, levels, linestyles="-", zorder=0, **look)
         add_key(ax, "contours of f", **_CONTOUR)

@@ -1,14 +1,13 @@
 """Reading a Dataset of moments, or any selection from one, run by run."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from .._errors import InputError, quoted, suggestion
 from .._problem.games import Array
-from ._style import COLOURS, MARKERS, MODEL_LOOKS, as_text
+from ._style import COLOURS, MARKERS, MODEL_LOOKS, Look, as_text
 
 _AXIS_LABELS = {
     "sq_distance": "E‖z − z*‖²",
@@ -47,7 +46,7 @@ class Run:
         return as_text(self["label"])
 
     @property
-    def look(self) -> dict[str, Any]:
+    def look(self) -> Look:
         return {"color": self.colour, "marker": self.marker} | MODEL_LOOKS[self.model]
 
     @property

@@ -11,6 +11,9 @@ from typing import Any
 
 import matplotlib as mpl
 
+Look = dict[str, Any]
+"""Keywords for Matplotlib's lines."""
+
 FONT = "DejaVu Sans"
 """Comes with Matplotlib, and has every symbol that we print."""
 
@@ -57,7 +60,7 @@ COLOURS = (
 MARKERS = "osDpP<>hdH"
 GREY = "0.4"
 
-MODEL_LOOKS: dict[str, dict[str, Any]] = {
+MODEL_LOOKS: dict[str, Look] = {
     "algorithm": {"linestyle": "-"},
     "sde": {"linestyle": (0, (4, 2)), "markerfacecolor": "white"},
     "sde2": {
@@ -66,8 +69,8 @@ MODEL_LOOKS: dict[str, dict[str, Any]] = {
         "markerfacecoloralt": "white",
     },
 }
-FORMULA: dict[str, Any] = {"color": "black", "linestyle": ":", "linewidth": 1.2, "zorder": 4}
-EXACT: dict[str, Any] = {"color": "black", "linewidth": 0.5, "zorder": 1.9}
+FORMULA: Look = {"color": "black", "linestyle": ":", "linewidth": 1.2, "zorder": 4}
+EXACT: Look = {"color": "black", "linewidth": 0.5, "zorder": 1.9}
 
 BAND = 1.96
 """Standard errors on each side of a pointwise 95% band."""

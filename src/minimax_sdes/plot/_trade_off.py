@@ -13,11 +13,11 @@ from .._problem.games import Array
 from ._canvas import add_key
 from ._runs import Run
 from ._scales import LOG_SPAN, fit_values
-from ._style import as_text
+from ._style import Look, as_text
 
 Advice = Mapping[str, Any]
 
-_SWEEP_LOOKS = ({"color": "0.25", "linestyle": "-"}, {"color": "0.55", "linestyle": "-."})
+_SWEEP_LOOKS: list[Look] = [{"color": "0.25"}, {"color": "0.55", "linestyle": "-."}]
 """There is room for the labels of two parameters."""
 _HIGHEST_FLOOR = 30
 """Near the edge of stability a floor has no bound. It is followed to this multiple of the least."""
@@ -88,7 +88,8 @@ def draw_trade_off(ax: Axes, trade_off: TradeOff) -> None:
     for run, point in trade_off.marks:
         # An SDE's hollow marker is the larger, so that both show where they coincide.
         size, layer = (5.5, 4) if run.model == "algorithm" else (9, 3)
-        ax.plot(*point, **run.look | {"linestyle": "", "markersize": size, "zorder": layer})
+        look = run.look | {"linestyle": "", "markersize": size, "zorder": layer}
+        ax.plot(*point, **look)
     _label_values(ax, marked, trade_off.sweeps)
 
 
@@ -126,7 +127,7 @@ def _label_values(ax: Axes, marked: Array, sweeps: list[Sweep]) -> None:
                 dots.append(place)
                 point = tuple(sweep.points[index])
                 ax.plot(*point, ".", color=look["color"])
-                offset = {"xytext": tuple(box.min - place), "textcoords": "offset points"}
+                offset: Look = {"xytext": tuple(box.min - place), "textcoords": "offset points"}
                 ax.annotate(as_text(text), point, size=_LABEL_POINTS, va="bottom", **offset)
 
 
