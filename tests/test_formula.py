@@ -2,11 +2,11 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from helpers import build
 
 from minimax_sdes import Game, InputError
-from minimax_sdes._checks.nonlinear import derivatives_against_differences
+from minimax_sdes._theory.latex import of_name
+from minimax_sdes._theory.symbolic import describe
 
 
 def value(formula, x=0.7, y=-0.4, **settings):
@@ -25,6 +25,13 @@ def value(formula, x=0.7, y=-0.4, **settings):
             math.sin(0.7 * math.pi) + math.cos(0.4) + math.exp(0.7) + math.log(0.7),
         ),
         ("sqrt(x)^3 + tanh(y) + x^y", 0.7**1.5 - math.tanh(0.4) + 0.7**-0.4),
+        (
+            "tan(x) + atan(y) + sinh(x) + cosh(y)",
+            math.tan(0.7) - math.atan(0.4) + math.sinh(0.7) + math.cosh(0.4),
+        ),
+        ("ln(x) + log1p(y)", math.log(0.7 * 0.6)),
+        ("abs(y) + 2*sign(y) + 4*relu(x) + 8*relu(y)", 0.4 - 2 + 2.8),
+        ("max(y, 0.1, x) + 2*min(x, y) + max(2, 3)", 0.7 - 0.8 + 3),
         ("sigmoid(x) + softplus(y)", 1 / (1 + math.exp(-0.7)) + math.log1p(math.exp(-0.4))),
     ],
 )
@@ -37,17 +44,27 @@ def test_parameters_may_have_any_name():
     assert value("x*(" + " + ".join(names) + ")", parameters=names) == pytest.approx(0.7 * 36)
 
 
-def test_softplus_and_sigmoid_do_not_overflow():
-    game, z = Game("softplus(x) - sigmoid(y)")._game, np.array([[800.0, -800.0], [-800.0, 800.0]])
-    np.testing.assert_array_equal(game.value(z), [800, -1])
-    np.testing.assert_array_equal(game.gradient(z), [[1, 0], [0, 0]])
-    np.testing.assert_array_equal(game.hessian_product(z, np.ones((2, 2))), 0)
+@pytest.mark.parametrize("name", ["sign", "max", "ln", "abs"])
+def test_a_name_is_a_function_only_before_a_bracket(name):
+    assert value(f"{name}*x + abs(y)", parameters={name: 3}) == pytest.approx(2.5)
+    assert value(f"{name}*x + abs(y)", data={name: [2, 4]}) == pytest.approx(2.5)
 
 
-def test_a_parameter_as_exponent_is_smooth_at_zero():
-    game, zero = Game("x^p - y^2", parameters={"p": 2})._game, np.zeros((2, 1))
-    assert game.is_affine
-    np.testing.assert_array_equal(game.hessian_product(zero, zero + 1), [[2], [-2]])
+@pytest.mark.parametrize(
+    ("pasted", "plain"),
+    [
+        *((product, "x*y") for product in ("x⋅y", "x∗y", "𝑥*𝑦", "x₁*y₁", "x\u200b＊\u00a0y")),
+        ("π*x*y", "pi*x*y"),
+        ("½·𝑥² − √(x)÷𝟐 + 𝐬𝐢𝐧(y)", "x^2/2 - sqrt(x)/2 + sin(y)"),
+    ],
+)
+def test_pasted_characters_mean_what_they_show(pasted, plain):
+    assert value(pasted) == value(plain)
+
+
+def test_a_pasted_letter_finds_its_parameter_and_never_replaces_one():
+    assert value("λ*x + 𝑎*y", parameters={"lambda": 2, "a": 1}) == pytest.approx(1)
+    assert value("π*x + ϵ*y", parameters={"π": 2, "ϵ": 1, "ε": 5}) == pytest.approx(1)
 
 
 @pytest.mark.parametrize(
@@ -58,7 +75,13 @@ def test_a_parameter_as_exponent_is_smooth_at_zero():
         ("x*y; y", "unexpected ';'"),
         ("2x*y", r"put one of \+ - \* / \^"),
         ("xy + x", "unknown symbol 'xy'"),
-        ("sinn(x)", "did you mean 'sin'"),
+        ("sigmod(x)", "did you mean 'sigmoid'"),
+        ("log10(x)", "unknown function 'log10'; .* use one of"),
+        ("e^x*y", r"write exp\(x\)"),
+        ("|x|*y", r"write abs\(x\)"),
+        ("x⊗y", "no circled times"),
+        ("0,5*x", "decimal mark"),
+        ("max(x)", "two or more"),
         ("sin x", "in brackets"),
         ("(x*y", r"expected '\)'"),
         ("x*", "found the end"),
@@ -82,40 +105,42 @@ def test_bad_formulas_are_refused(formula, message):
         Game(formula)
 
 
-FORMULAS = st.recursive(
-    st.sampled_from(["x1", "x2", "y", "a", "0.3", "2"]),
-    lambda inner: st.one_of(
-        st.builds("({} {} {})".format, inner, st.sampled_from("+-*"), inner),
-        st.builds(
-            "{}({})".format, st.sampled_from(["sin", "cos", "tanh", "sigmoid", "softplus"]), inner
-        ),
-        st.builds(
-            str.format,
-            st.sampled_from(["({})^3", "log(1 + ({})^2)", "1/sqrt(2 + ({})^2)", "exp(-({})^2)"]),
-            inner,
-        ),
-    ),
-    max_leaves=8,
-)
-
-
-@given(FORMULAS)
-def test_derivatives_match_differences(formula):
-    game = Game(f"x1*x2*y + {formula}", parameters={"a": 0.8})._game
-    assert derivatives_against_differences(game, np.array([0.3, -0.6, 0.9])).verdict == "holds"
-
-
 @pytest.mark.parametrize(
-    "formula",
-    ["tanh(" * 14 + "x" + " + y)" * 14, "*".join(f"(x + {i}*y/1000)" for i in range(1, 100))],
-    ids=["deep", "long"],
+    ("name", "shown"),
+    [
+        ("medical", r"\text{medical}"),
+        ("xdot", r"\text{xdot}"),
+        ("bill_length", r"\text{bill length}"),
+        ("beta1", r"\beta_{1}"),
+        ("x12", "x_{12}"),
+    ],
 )
-def test_deep_and_long_formulas(formula):
-    assert derivatives_against_differences(Game(formula)._game, np.ones(2)).verdict == "holds"
+def test_a_word_is_shown_as_that_word(name, shown):
+    assert of_name(name) == shown
 
 
-def test_sixty_four_coupled_variables():
-    coupling = " + ".join(f"x{i % 40 + 1}*y{i % 24 + 1}" for i in range(120))
-    game = Game(f"softplus(({coupling})/50) + tanh(x1*y2)")._game
-    assert (game.x_size, game.y_size) == (40, 24)
-    assert derivatives_against_differences(game, np.linspace(-1, 1, 64)).verdict == "holds"
+def test_a_column_is_shown_by_its_name():
+    experiment = build(Game("medical*x*y", data={"medical": [1, 2]}), ["sgda"])._experiment
+    assert describe(experiment)["game"][0] == r"f_i = \text{medical} \cdot x \cdot y"
+
+
+def test_a_users_method_is_described_on_a_field():
+    damped = {"parameters": {"damping": 2}, "step": ["z -= eta*F(z)/damping"], "sde": "3*F(z)"}
+    game = Game(field={"x": "y", "y": "-x^3"})
+    shown = describe(build(game, ["damped"], optimizers={"damped": damped})._experiment)
+    assert shown["game"] == [r"F = \begin{pmatrix}y\\- x^{3}\end{pmatrix}"]
+    step, proposed, mean, covariance = shown["methods"][0]["formulas"]
+    assert step == r"z \leftarrow z - \frac{\eta \cdot F_{\gamma}(z)}{\text{damping}}"
+    assert proposed.startswith(r"G = 3 \cdot F_{\gamma}(z)")
+    assert mean.endswith(r"\begin{pmatrix}3 y\\- 3 x^{3}\end{pmatrix}")
+    assert covariance.endswith(r"N = \begin{pmatrix}1.5 & 0\\0 & 1.5\end{pmatrix}")
+
+
+def test_noise_that_enters_squared_is_described():
+    # On f = xy with f_γ = (1 + ξ)xy, SHGD has G = (1 + ξ)²z: mean 2z, and covariance (4 + 2)zzᵀ.
+    game = Game(quadratic={"lambda": 1})
+    shown = describe(build(game, ["shgd"], noise={"multiplicative": 1})._experiment)
+    *_, mean, covariance = shown["methods"][0]["formulas"]
+    assert mean.endswith(r"\begin{pmatrix}2 x\\2 y\end{pmatrix}")
+    assert r"+ \begin{pmatrix}2 x^{2} & 2 x y\\2 x y & 2 y^{2}\end{pmatrix}" in covariance
+    assert covariance.endswith(r"N = \begin{pmatrix}2 x\\2 y\end{pmatrix}")

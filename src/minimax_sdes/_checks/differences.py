@@ -26,7 +26,8 @@ _OFF_THE_KINK = 1e-4
 """A path may rest on a kink, where no difference applies. Points are moved off it by this share."""
 _PRECISIONS = (384, 1536, 6144)
 """Bits. A mismatch counts only at the last, which resolves exp(±2,000) beside 1."""
-_STEP = 2.0**-64
+_BITS_PER_BIT_OF_STEP = 6
+"""A second difference then takes a third of the digits, beside the half that exp may take."""
 _LARGEST = 1e250
 """Nearer to the end of float64, a factor of a derivative may overflow before the derivative."""
 _SMALLEST_SCALE = 1e-6
@@ -128,7 +129,7 @@ def _against_digits(game: BaseGame, point: Array, u: Array, v: Array) -> float |
     for bits in _PRECISIONS:
         try:
             with mpmath.workprec(bits):
-                expected = precise_products(game, point, u, v)
+                expected = _precise_products(game, point, u, v)
         except OutOfReach:
             continue
         if np.abs(expected).max() > _LARGEST:
@@ -139,12 +140,13 @@ def _against_digits(game: BaseGame, point: Array, u: Array, v: Array) -> float |
     return share
 
 
-def precise_products(game: Any, point: Array, u: Array, v: Array) -> Array:
+def _precise_products(game: Any, point: Array, u: Array, v: Array) -> Array:
     """uᵀF and uᵀJv of a game of formulas with at most one row, at mpmath's working precision."""
     constants = dict(game.parameters)
     if game.rows:
         constants |= dict(zip(game.columns, game.data[0].tolist(), strict=True))
-    step = mpmath.mpf(_STEP) * min(1.0, np.abs(point[point != 0]).min(initial=1.0))
+    smallest = np.abs(point[point != 0]).min(initial=1.0)
+    step = mpmath.ldexp(smallest, -mpmath.mp.prec // _BITS_PER_BIT_OF_STEP)
     z, along, across = (vector.astype(object) for vector in (point, v, u * game.signs))
 
     def formulas(at: Array) -> list[Any]:

@@ -10,6 +10,8 @@ from .graph import Node, in_order, select
 
 _DEEPEST = 8
 """Enough for a softmax over 256 classes. Each level can double the size of the result."""
+_MOST_CHOICES_TO_PAIR = 16
+"""Pairing takes time quadratic in their number."""
 
 
 def terms_of(*nodes: Node) -> dict[Node, Fraction]:
@@ -37,7 +39,7 @@ def branched_sum(*nodes: Node, depth: int = _DEEPEST) -> Node:
     terms, parts = terms_of(*nodes), []
     for choice in reversed(in_order(terms)):
         if depth and choice.operation == "select" and choice in terms:
-            inside = _marks_within(choice, depth)
+            inside = _marks_within(choice, depth) | _mark_of_opposite(choice, terms)
             joined = {term: terms.pop(term) for term in in_order(terms) if _mark(term) in inside}
             parts.append(_distributed(choice.arguments[0], joined, depth - 1))
     return nodes[0].graph.total([*parts, *(term * terms[term] for term in in_order(terms))])
@@ -65,6 +67,19 @@ def _marks_within(term: Node, depth: int) -> set[tuple[str, Node]]:
         for branch in term.arguments[1:]:
             marks = marks.union(*(_marks_within(inner, depth - 1) for inner in terms_of(branch)))
     return marks
+
+
+def _mark_of_opposite(choice: Node, terms: dict[Node, Fraction]) -> set[tuple[str, Node]]:
+    """Of one other choice among the terms, if there is one, whose branches cancel this one's."""
+
+    def branches(term: Node, sign: int) -> set[frozenset[tuple[Node, Fraction]]]:
+        times = sign * terms[term]
+        return {frozenset(terms_of(times * branch).items()) for branch in term.arguments[1:]}
+
+    others = [one for one in in_order(terms) if one.operation == "select" and one is not choice]
+    if len(others) > _MOST_CHOICES_TO_PAIR:
+        return set()
+    return set([_mark(one) for one in others if branches(one, -1) == branches(choice, 1)][:1])
 
 
 def either(condition: Node, above: Node, below: Node) -> Node:
