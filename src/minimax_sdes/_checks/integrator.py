@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -69,6 +70,7 @@ def _trial_seconds(setup: Setup) -> float:
     return 1e-9 * substeps * substep
 
 
+@lru_cache(maxsize=2)  # Several claims may be made of one SDE.
 def rerun(setup: Setup, index: int, model: str, substeps: int, paths: int) -> Contents:
     """The moments of one model and its optimizer, as series 0, under the same noise."""
     from .._results.moments import simulated_moments  # Loads Numba, which few checks need.

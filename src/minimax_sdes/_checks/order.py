@@ -94,9 +94,11 @@ def fit_order(etas: Array, gaps: list[Estimate], errors: float) -> Order:
     high = float(weights @ np.where(weights > 0, highs, lows))
     if len(fitted) == 2:
         return Order(etas, gaps, "unsettled", slope, (low, high), (low, high), tuple(fitted))
-    drift = _drift(slope, values, (highs - lows) / (2 * errors))
+    log_errors = (highs - lows) / (2 * errors)
+    # Noise bends a slope too. A likely bend widens the interval, and a clear one unsettles it.
+    drift, clear_drift = (_drift(slope, values, times * log_errors) for times in (1, 3))
     interval = (low + min(drift, 0), high + max(drift, 0))
-    status = "measured" if abs(drift) <= SETTLED else "unsettled"
+    status = "measured" if min(abs(drift), abs(clear_drift)) <= SETTLED else "unsettled"
     return Order(etas, gaps, status, slope, (low, high), interval, tuple(fitted))
 
 
@@ -112,9 +114,8 @@ def _clear_of_noise(gaps: list[Estimate]) -> list[int]:
 
 
 def _drift(slope: float, log_gaps: Array, log_errors: Array) -> float:
-    """How far the order may lie from the fitted slope, by the bend of the last three gaps."""
+    """How far the order may lie from the fitted slope, by the last bend beyond its error."""
     before, last = -np.diff(log_gaps[-3:]) / math.log(2)
     bend_error = np.linalg.norm(log_errors[-3:] * [1, 2, 1]) / math.log(2)
-    # A bend within one standard error is as likely noise, which the interval holds already.
     bend = math.copysign(max(abs(last - before) - bend_error, 0), last - before)
     return float(last + _STILL_TO_COME * bend - slope)

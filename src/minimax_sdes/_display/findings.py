@@ -102,14 +102,18 @@ def _cause(fit: Item, has_second_order: bool) -> str | None:
         )
     if fit["fit"] == "undecided":
         return _why_undecided(fit)
-    if (fit["extra_step_stiffness"] or 0) > LARGE_EXTRA_STEP and fit["basis"] != "exact":
-        size = number(fit["extra_step_stiffness"], 2)
+    # On an affine field, expanding an extra step drops nothing.
+    is_expanded = fit["model"] == "sde" and fit["basis"] != "exact"
+    extra_step = (fit["extra_step_stiffness"] or 0) * is_expanded
+    if extra_step > LARGE_EXTRA_STEP:
+        size = number(extra_step, 2)
         return f"ρ‖∇F‖ reaches {size} along the paths, and the SDE needs it small. Try a smaller ρ."
     if fit["proposed"] or _does_not_converge(fit):
         return None
+    smaller = "Try a smaller η or ρ" if extra_step else "Try a smaller η"
     if has_second_order:
-        return "Try a smaller η."
-    return "Try a smaller η, or the order-2 SDE, with `models: [algorithm, sde, sde2]`."
+        return f"{smaller}."
+    return f"{smaller}, or the order-2 SDE, with `models: [algorithm, sde, sde2]`."
 
 
 def _why_undecided(fit: Item) -> str | None:
