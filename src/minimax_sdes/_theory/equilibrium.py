@@ -56,9 +56,28 @@ def find_equilibrium(
         return None
 
 
-def is_equilibrium(game: BaseGame, point: Array, constraints: Constraints | None = None) -> bool:
-    """Whether a point solves the equation to rounding. It costs one Jacobian."""
-    return _is_root(Equation(game, game, constraints, point), point)
+def is_smooth_equilibrium(game: BaseGame, point: Array) -> bool:
+    """Whether the field is 0 at a point, and its linearization there is true on both sides."""
+    if game.pairs is not None:
+        return _is_root_of_pairs(game, game.pairs[..., :-1], point, point)
+    equation = Equation(game, game, None, point)
+    if not _is_root(equation, point):
+        return False
+    if game.is_affine:
+        return True
+    # As the distance shrinks, a smooth field's departure from its tangent falls with the square.
+    near, nearer = (_departure(equation, point, distance) for distance in (_AROUND, _AROUND / 16))
+    rounding = np.abs(equation.field_jacobian(point)) @ _uncertainty(point, point, _ACCURACY)
+    is_felt = game.field(_around(equation, point, _AROUND)).any()
+    return bool(is_felt and nearer <= near / 32 + rounding.max())
+
+
+def _departure(equation: Equation, point: Array, distance: float) -> float:
+    probes = _around(equation, point, distance)
+    linear = equation.game.jacobian(
+        np.broadcast_to(point[:, None], probes.shape), probes - point[:, None]
+    )
+    return float(np.abs(equation.game.field(probes) - linear).max())
 
 
 def _of_affine_field(game: BaseGame, start: Array) -> Array | None:
@@ -73,18 +92,22 @@ def _of_affine_field(game: BaseGame, start: Array) -> Array | None:
 
 def _of_pairs(game: BaseGame, jacobians: Array, start: Array) -> Array | None:
     """Each pair (xᵢ, yᵢ) is solved apart, as the whole Jacobian may not fit in memory."""
-
-    def paired(vector: Array) -> Array:
-        return vector.reshape(2, -1).T[..., None]
-
     rows = row_sizes(jacobians)
     inverses = np.linalg.pinv(jacobians / rows) / rows.mT
     point = start
     for _ in range(_FEWEST_ITERATIONS):
-        point = point - (inverses @ paired(game.field(point[:, None]))).T.ravel()
+        point = point - (inverses @ _paired(game.field(point[:, None]))).T.ravel()
     point = _tidied(Equation(game, game, None, start), point)
-    allowed = np.abs(jacobians) @ paired(_uncertainty(point, start, _ACCURACY))
-    return point if np.all(np.abs(paired(game.field(point[:, None]))) <= allowed) else None
+    return point if _is_root_of_pairs(game, jacobians, point, start) else None
+
+
+def _is_root_of_pairs(game: BaseGame, jacobians: Array, point: Array, start: Array) -> bool:
+    allowed = np.abs(jacobians) @ _paired(_uncertainty(point, start, _ACCURACY))
+    return bool(np.all(np.abs(_paired(game.field(point[:, None]))) <= allowed))
+
+
+def _paired(vector: Array) -> Array:
+    return vector.reshape(2, -1).T[..., None]
 
 
 def _searched(game: BaseGame, start: Array, constraints: Constraints | None) -> Array | None:

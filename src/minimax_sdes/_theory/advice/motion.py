@@ -1,0 +1,243 @@
+"""A method's step near z*, with constant settings, as matrices read from its one definition."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._methods import graph
+from ..._methods.structure import is_linear
+from ..._problem.arrays import coefficients
+from ..._problem.experiment import Series, Setup
+from ..._problem.games import Array
+from ..._problem.series import read_schedule
+from ..affine import AffineField
+from ..coefficients import bend
+from ..law import StateDependentLaw
+from ..matrices import LinearStep
+from ..velocity import Velocity, has_velocity
+from .mean_square import Map
+from .work import CALL, NotKnownError, Work
+
+_MAX_PERIOD = 1000
+_ROWS_BENT = 2000
+"""`bend` samples so many rows."""
+
+_BASIS_FLOPS = 200
+_MAX_BASIS_CONDITION, _DIAGONAL = 1e3, 1e-11
+"""In a basis of that condition, rounding leaves less than this share off the diagonal."""
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """The second moment S of s̃ = (state, 1) moves at the rate AS + SAᵀ + h·ASAᵀ + noise(S)."""
+
+    step: LinearStep  # Says what the state holds.
+    drift: Array  # A, for each block.
+    noise: Map | None  # None if it is too large to compute.
+    duration: float  # h: the time that `period` steps take, or 0 for an SDE.
+    period: int = 1
+    eigenvalues: Array | None = None  # The drift's, if they come cheap.
+
+
+def frozen(series: Series) -> Series:
+    """With each schedule held at its first value, and without averaging."""
+    first = {
+        name: coefficients([read_schedule(text)], {graph.ETA.value: 0.0}, 0.0)[0]
+        for name, text in series.schedules.items()
+    }
+    schedules = {name: repr(float(value)) for name, value in first.items()}
+    return replace(series, schedules=schedules, decays={}, average=False, claims=())
+
+
+def is_steady(series: Series) -> bool:
+    """Whether the run takes the very steps that the advice describes."""
+    nodes = graph.ordered(series.program("algorithm").results, known=_is_periodic)
+    return graph.K not in nodes
+
+
+def is_linear_step(series: Series) -> bool:
+    return is_linear(series.program("algorithm").increments)
+
+
+def _is_periodic(node: graph.Node) -> bool:
+    return node.operation == "every"
+
+
+class Motions:
+    """Builds the motions of series on one field, and counts the work."""
+
+    def __init__(self, experiment: Setup, field: AffineField, work: Work) -> None:
+        self._experiment, self._field, self._work = experiment, field, work
+
+    def of(self, series: Series, model: str, eta: float) -> Motion:
+        """Of a `frozen` series. A step that still reads k is taken as it is when the run ends."""
+        period = self._period(series, eta)
+        if model != "algorithm" and graph.uses(series.program(model).increments, "every"):
+            raise NotKnownError("it has no SDE")
+        velocity = self._velocity(series, model, eta)
+        first = max(self._experiment.steps // period - 1, 0) * period
+        steps = range(first, first + (period if model == "algorithm" else 1))
+        motions = [self._at(velocity, model, velocity.weights(k * eta)) for k in steps]
+        if len(motions) > 1:
+            return self._one_after_another(motions)
+        return replace(motions[0], drift=motions[0].drift + self._bend(velocity, series))
+
+    def varying(self, series: Series, name: str, model: str) -> Callable[[float], Motion]:
+        """The motion as a function of one parameter.
+
+        If that parameter is scheduled to be k, the step's matrices are a polynomial whose terms
+        are found once, and "step k" gives any value. A finite sum's rows are then read only once.
+        """
+        eta = self._experiment.eta
+
+        def at(value: float) -> Series:
+            return replace(series, parameters=series.parameters | {name: value})
+
+        def rebuilt(value: float) -> Motion:
+            return self.of(at(value), model, eta)
+
+        if series.is_scheduled:
+            return rebuilt
+        schedule = f"({series.schedules.get(name, '1')})*k"
+        clocked = replace(at(1.0), schedules=series.schedules | {name: schedule})
+        if not has_velocity(self._experiment, clocked, model):
+            return rebuilt
+        velocity = self._velocity(clocked, model, eta)
+        is_bent = self._is_bent(velocity)
+        if not velocity.law.has_covariance or (is_bent and not series.method.built_in):
+            return rebuilt
+        # Each built-in method's G is linear in its parameter, and so is the bend.
+        at_0, at_1 = (self._bend(velocity, at(value)) for value in (0.0, 1.0))
+        shared = None if is_bent else self._shared_eigenvalues(velocity)
+
+        def evaluated(value: float) -> Motion:
+            weights = velocity.step.weights(value) / eta
+            motion = self._at(velocity, model, weights)
+            drift = motion.drift + at_0 + value * (at_1 - at_0)
+            eigenvalues = None if shared is None else np.tensordot(weights, shared, 1)
+            return replace(motion, drift=drift, eigenvalues=eigenvalues)
+
+        return evaluated
+
+    def _period(self, series: Series, eta: float) -> int:
+        nodes = graph.ordered(series.program("algorithm").increments)
+        written = [node.arguments[1] for node in nodes if _is_periodic(node)]
+        periods = np.array(
+            [
+                one
+                for value in coefficients(written, series.settings(eta))
+                for one in np.ravel(value)
+            ]
+        )
+        if np.any(periods != np.rint(periods)) or np.any(periods < 1):
+            raise NotKnownError("its period is not a whole number of steps")
+        period = math.lcm(*map(int, periods))
+        if period > _MAX_PERIOD:
+            raise NotKnownError(f"its steps do not repeat within {_MAX_PERIOD:,}")
+        return period
+
+    def _velocity(self, series: Series, model: str, eta: float) -> Velocity:
+        if not is_linear(series.program(model).increments):
+            raise NotKnownError("its step is not linear in its state")
+        if not has_velocity(self._experiment, series, model):
+            raise NotKnownError("its step changes with k in too many ways")
+        velocity = Velocity(self._field, series, eta, model)
+        if not velocity.law.has_mean:
+            raise NotKnownError("its step is of too high a degree in this noise")
+        self._work.spend(self._cost_of_reading(velocity))
+        return velocity
+
+    def _cost_of_reading(self, velocity: Velocity) -> float:
+        """The step is run on matrices: once, and for a minibatch once more on each row."""
+        field, step, law = velocity.field, velocity.step, velocity.law
+        entries = len(step.products) * (step.size + 1) ** 2
+        once = len(field.tangent) * entries * (8 * field.size + 400)
+        if not field.noise.batch:
+            return 3 * once + 20 * CALL
+        cost = field.game.rows * once * (law.has_covariance or law.degrees.highest > 1)
+        if isinstance(law, StateDependentLaw) and law.is_small:
+            cost += 2 * min(field.game.rows, 20 * entries) * entries**2
+        return cost + 40 * CALL
+
+    def _at(self, velocity: Velocity, model: str, weights: Array) -> Motion:
+        self._work.spend(10 * CALL)
+        duration = velocity.eta if model == "algorithm" else 0.0
+        noise = self._noise(velocity, model, weights) if velocity.law.has_covariance else None
+        return Motion(velocity.step, velocity.law.mean(weights), noise, duration)
+
+    def _noise(self, velocity: Velocity, model: str, weights: Array) -> Map:
+        law, step = velocity.law, velocity.step
+        # In an SDE, some memories follow their drift alone.
+        is_kicked = [model == "algorithm" or not free for free in step.program.noise_free]
+        kicked = np.append(np.repeat(is_kicked, velocity.field.size), False)
+        factor = velocity.eta * np.outer(kicked, kicked)
+        size = step.size + 1
+        cost = 4.0 * len(velocity.field.tangent) * size**3
+        if isinstance(law, StateDependentLaw):
+            entries = len(step.products) * size**2
+            cost = 40 * entries**2 if law.is_small else cost * law.atoms(weights).shape[0]
+
+        def noise(second_moment: Array) -> Array:
+            self._work.spend(cost + CALL)
+            return factor * law.covariance(second_moment, weights)
+
+        return noise
+
+    def _one_after_another(self, motions: list[Motion]) -> Motion:
+        """A whole period as one long step."""
+        eta, whole = motions[0].duration, sum(one.duration for one in motions)
+        identity = np.eye(motions[0].drift.shape[-1])
+        cost = 8.0 * len(motions) * (identity.size * len(identity) + CALL / 8)
+        self._work.spend(cost)
+        change = np.zeros_like(motions[0].drift)
+        for one in motions:
+            change = change + eta * one.drift @ (identity + change)
+
+        def noise(second_moment: Array) -> Array:
+            self._work.spend(cost)
+            carried, added = second_moment, np.zeros_like(second_moment)
+            for one in motions:
+                assert one.noise is not None
+                step = identity + eta * one.drift
+                added = step @ added @ step.mT + eta * one.noise(carried + added)
+                carried = step @ carried @ step.mT
+            return added / whole
+
+        known = None if motions[0].noise is None else noise
+        return Motion(motions[0].step, change / whole, known, whole, period=len(motions))
+
+    def _is_bent(self, velocity: Velocity) -> bool:
+        game, noise = self._field.game, self._field.noise
+        return bool(noise.batch) and not game.is_affine and velocity.law.degrees.highest > 1
+
+    def _bend(self, velocity: Velocity, series: Series) -> Array:
+        """Where a batch meets itself, its rows' second derivatives add to the drift."""
+        whole = np.zeros((1, velocity.step.size + 1, velocity.step.size + 1))
+        if not self._is_bent(velocity):
+            return whole
+        rows = self._field.game.rows
+        share = min(rows, _ROWS_BENT) / rows
+        self._work.spend(2 * self._field.size * share * self._cost_of_reading(velocity))
+        try:
+            whole[:, :-1, :-1] = bend(self._field, series, velocity.eta)
+        except InputError as error:
+            reason = "it asks one batch twice, and has no `sde` to say how the rows' curvature acts"
+            raise NotKnownError(reason) from error
+        return whole
+
+    def _shared_eigenvalues(self, velocity: Velocity) -> Array | None:
+        """The eigenvalues of each term of the drift, if one basis serves them all."""
+        count = len(velocity.step.products)
+        terms = np.array([velocity.law.mean(unit)[..., :-1, :-1] for unit in np.eye(count)])
+        self._work.spend(_BASIS_FLOPS * terms[0].size * terms.shape[-1])
+        sizes = np.abs(terms).max(axis=(1, 2, 3), keepdims=True) + np.finfo(float).tiny
+        generic = np.tensordot(np.exp(np.arange(count) / count), terms / sizes, 1)
+        basis = np.linalg.eig(generic).eigenvectors
+        if np.linalg.cond(basis).max() > _MAX_BASIS_CONDITION:
+            return None
+        diagonalized = np.linalg.solve(basis, terms @ basis)
+        leftover = np.abs(diagonalized * (1 - np.eye(terms.shape[-1])))
+        return None if np.any(leftover > _DIAGONAL * sizes) else diagonalized.diagonal(0, -2, -1)

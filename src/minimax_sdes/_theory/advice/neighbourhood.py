@@ -1,0 +1,128 @@
+"""The game near its equilibrium: its linearization, and what kind of point z* is."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..._problem.experiment import Setup
+from ..._problem.games import Array
+from ..affine import AffineField
+from ..equilibrium import find_equilibrium
+from ..newton import rank, row_sizes
+
+MAX_COUPLED = 2048
+"""Coordinates that interact. The eigenvalues of more would take minutes."""
+
+_MAX_JOINED = 512
+"""Separate pairs are joined into one block, to take out their flat directions, up to this size."""
+
+_FLAT = 1e-13
+"""A singular value below this share of the largest is rounding."""
+
+_CURVED = 1e-9
+"""A curvature below this share of the largest has no sign."""
+
+_PROBE = 1e-2
+"""How far to go along a flat direction, to see whether there are equilibria there too."""
+
+
+def is_too_large(experiment: Setup) -> bool:
+    game = experiment.game
+    is_coupled = game.pairs is None or experiment.noise.joins_pairs
+    return is_coupled and game.dimension > MAX_COUPLED
+
+
+@dataclass(frozen=True, eq=False)
+class Neighbourhood:
+    experiment: Setup
+    equilibrium: Array
+
+    @cached_property
+    def field(self) -> AffineField:
+        noise = self.experiment.noise
+        field = AffineField.at(self.experiment.game, noise, self.equilibrium)
+        if not noise.is_additive:
+            return field
+        # Centred on z*, where the field is 0, nothing is lost to rounding in a game far out.
+        tangent = field.tangent * (np.arange(field.size + 1) < field.size)
+        field = replace(field, origin=self.equilibrium, tangent=tangent)
+        has_flat_pair = len(tangent) > 1 and not np.linalg.det(tangent[..., :-1]).all()
+        return field.as_one_block() if has_flat_pair and len(field.origin) <= _MAX_JOINED else field
+
+    @property
+    def jacobian(self) -> Array:
+        """For each block."""
+        return self.field.tangent[..., :-1]
+
+    @cached_property
+    def _flat_directions(self) -> Array:
+        """Orthonormal rows, along which the linearized field does not change."""
+        jacobian = self.jacobian[0]
+        if len(self.jacobian) > 1 or rank(jacobian, _FLAT) == len(jacobian):
+            return np.empty((0, len(jacobian)))
+        return null_space(jacobian)
+
+    @cached_property
+    def neutral_directions(self) -> Array:
+        """The flat directions, if they lead to other equilibria. Those of x⁴ at 0 do not."""
+        flat, game = self._flat_directions, self.experiment.game
+        if len(flat) in (0, self.field.size):
+            return flat[:0]
+        if game.is_affine:
+            return flat
+        aside = self.equilibrium + _PROBE * flat.sum(axis=0) / np.sqrt(len(flat))
+        other = find_equilibrium(game, aside)
+        is_near = other is not None and np.linalg.norm(other - aside) < _PROBE / 10
+        return flat if is_near else flat[:0]
+
+    @property
+    def is_isolated(self) -> bool:
+        return not len(self.neutral_directions)
+
+    @property
+    def is_degenerate(self) -> bool:
+        """Whether terms that the linearization drops decide what happens in some direction."""
+        is_flat = len(self._flat_directions) > 0
+        return is_flat and self.is_isolated and not self.experiment.game.is_affine
+
+    @cached_property
+    def slopes(self) -> Array:
+        """The Jacobian's singular values, but for the neutral directions."""
+        values = np.sort(np.linalg.svd(self.jacobian, compute_uv=False), axis=None)
+        return values[len(self.neutral_directions) :]
+
+    @cached_property
+    def kind(self) -> str | None:
+        """As second derivatives tell it. None for a field, which has no f to minimize."""
+        game = self.experiment.game
+        if not game.has_value:
+            return None
+        x_size = game.x_size if len(self.jacobian) == 1 else 1
+        kinds = {_kind(block, x_size) for block in np.unique(self.jacobian, axis=0)}
+        return next(kind for kind in ("bad saddle", "minimax", "saddle") if kind in kinds)
+
+
+def null_space(matrix: Array) -> Array:
+    """Orthonormal rows that the matrix takes to 0."""
+    _, values, rows = np.linalg.svd(matrix / row_sizes(matrix))
+    return rows[np.count_nonzero(values > _FLAT * values[0]) :]
+
+
+def _kind(jacobian: Array, x_size: int) -> str:
+    """At a saddle each player is at its best against the other's point. At a minimax point y is,
+    and x is at its best given that y will answer (Jin, Netrapalli and Jordan, 2020)."""
+    x, y = slice(x_size), slice(x_size, None)
+    small = _CURVED * np.abs(jacobian).max()
+    of_y, axes = np.linalg.eigh(jacobian[y, y])
+    if of_y.min() < -small:
+        return "bad saddle"
+    if np.linalg.eigvalsh(jacobian[x, x]).min() >= -small:
+        return "saddle"
+    coupling, curved = jacobian[x, y] @ axes, of_y > small
+    answered = jacobian[x, x] + coupling[:, curved] / of_y[curved] @ coupling[:, curved].T
+    # Where f is linear in y, y punishes without limit any move of x that it feels.
+    moves, felt, _ = np.linalg.svd(coupling * ~curved)
+    free = moves[:, np.count_nonzero(felt > small) :]
+    least = np.linalg.eigvalsh(free.T @ answered @ free).min(initial=0.0)
+    return "minimax" if least >= -small else "bad saddle"

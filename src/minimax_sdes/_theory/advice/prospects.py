@@ -1,0 +1,131 @@
+"""What is said of one run: its verdict, rate and floor, less whatever the run would belie."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..._methods import graph
+from ..._problem.arrays import evaluated, start_state
+from ..._problem.experiment import Series, Setup
+from ..._problem.games import Array
+from .motion import Motion, Motions
+from .neighbourhood import Neighbourhood
+from .stability import Stability
+from .work import NotKnownError, Work
+
+_TRIAL_STATES = 512
+"""If none of so many steps is projected, then fewer than 1 in 100 are, with 99% confidence."""
+
+
+@dataclass
+class Prospects:
+    verdict: str = "unknown"  # Or "stable", "unstable" or "marginal".
+    rate: float = math.nan
+    noise_floor: float = math.nan
+    period: int = 1  # The floor holds at multiples of this many steps.
+    reason: str | None = None  # Why a figure is missing.
+
+
+class Adviser:
+    """Answers for series that are `frozen`, near one equilibrium and within one budget of work."""
+
+    def __init__(self, near: Neighbourhood) -> None:
+        self.near, self.experiment, self.work = near, near.experiment, Work()
+        self.motions = Motions(self.experiment, near.field, self.work)
+        self._built: dict[tuple[int, str], tuple[Series, Stability]] = {}
+
+    def stability(self, series: Series, model: str) -> Stability:
+        """At the experiment's η."""
+        key = (id(series), model)
+        if key not in self._built:
+            motion = self.motions.of(series, model, self.experiment.eta)
+            self._built[key] = (series, self.stability_of(motion, model))
+        return self._built[key][1]
+
+    def stability_of(self, motion: Motion, model: str) -> Stability:
+        stability = Stability(self.near, motion, self.work)
+        if not self.experiment.noise.is_fresh(model) and not stability.has_even_noise:
+            raise NotKnownError("reshuffled rows that differ in their Jacobians have no formula")
+        return stability
+
+    def prospects(
+        self, series: Series, model: str, built: Callable[[], Stability] | None = None
+    ) -> Prospects:
+        """Each figure stands, whatever becomes of the next. `built` is a quicker `stability`."""
+        found = Prospects()
+        try:
+            stability = built() if built else self.stability(series, model)
+            if stability.rate_of_mean < 0:
+                found.verdict = "unstable"
+            found.rate = stability.rate
+            found.verdict = ("unstable", "marginal", "stable")[1 + int(np.sign(found.rate))]
+            if found.rate > 0:
+                found.noise_floor, found.period = self._floor(stability, series, model)
+        except NotKnownError as error:
+            found.reason = str(error)
+        if found.verdict in ("unstable", "marginal") and self.experiment.constraints is None:
+            found.noise_floor = math.inf
+        return found
+
+    def _floor(self, stability: Stability, series: Series, model: str) -> tuple[float, int]:
+        noise, rows = self.experiment.noise, self.experiment.game.rows
+        covariance, period = stability.covariance, stability.motion.period
+        if self.experiment.constraints is not None and _is_projected(
+            self.experiment, series, model, stability
+        ):
+            raise NotKnownError("its noise carries it to the boundary, which changes the floor")
+        if not noise.is_fresh(model):
+            if rows % noise.batch or series.is_independent or period > 1:
+                raise NotKnownError(
+                    "its reshuffled floor needs one batch a step, dividing the rows"
+                )
+            covariance = stability.covariance_after_epochs(rows, noise.batch)
+            period = rows // noise.batch
+        return stability.floor_of(covariance), period
+
+
+def _is_projected(experiment: Setup, series: Series, model: str, stability: Stability) -> bool:
+    """Whether constraints would alter steps from states that are typical in the long run.
+
+    Whole steps are tried, since the point that SEG looks ahead to may be outside while z is not.
+    """
+    assert experiment.constraints is not None
+    generator, game, noise = np.random.default_rng(0), experiment.game, experiment.noise
+    state = _typical_states(experiment, series, model, stability, generator)
+    if not np.array_equal(experiment.constraints.project(state[0]), state[0]):
+        return True
+    free, bound = (series.program(model, constrained).results[:1] for constrained in (False, True))
+    shape = (noise.width(game), _TRIAL_STATES)
+    draws = {
+        draw: generator.integers(game.rows, size=shape)
+        if noise.batch
+        else generator.normal(size=shape)
+        for draw in graph.draws_in(bound)
+    }
+    one, other = evaluated([*free, *bound], experiment, series, state, experiment.steps - 1, draws)
+    return not np.array_equal(one, other)
+
+
+def _typical_states(
+    experiment: Setup,
+    series: Series,
+    model: str,
+    stability: Stability,
+    generator: np.random.Generator,
+) -> list[Array]:
+    """z and each memory, with normal deviations. Each has a column for each trial."""
+    step = stability.motion.step
+    values, axes = np.linalg.eigh(stability.covariance)
+    normal = generator.normal(size=(*values.shape, _TRIAL_STATES))
+    states = stability.centre + axes @ (np.sqrt(values.clip(0))[..., None] * normal)
+    # s̃ is measured from an origin of its own, so compare it with the start, known in both forms.
+    moves = (states - step.located(experiment.start)).transpose(2, 0, 1)
+    starts = np.split(
+        start_state(replace(experiment, constraints=None), series, model), len(step.program.names)
+    )
+    return [
+        (start + step.field.whole_vector(moves[..., step.part(index)])).T
+        for index, start in enumerate(starts)
+    ]

@@ -1,0 +1,211 @@
+"""The advice for one experiment, as the plain data of `advise --json`."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from ..._methods import METHODS
+from ..._problem.experiment import Series, Setup
+from ..._problem.games import Array
+from .. import closed_forms
+from ..equilibrium import find_equilibrium, is_smooth_equilibrium
+from . import notes
+from .motion import frozen, is_linear_step, is_steady
+from .neighbourhood import Neighbourhood, is_too_large
+from .prospects import Adviser
+from .tuning import MODELS, Tuning, stable_etas
+from .work import NotKnownError
+
+_EVALUATIONS_TO_TUNE = 20
+"""Tuning is not begun unless the work that is left would pay for so many series."""
+
+_EQUAL_CURVATURE = 1e-9
+
+
+@np.errstate(all="ignore")
+def advise(experiment: Setup) -> dict[str, Any]:
+    """It never raises: the report waits for the advice, and must not be lost for want of it."""
+    advice: dict[str, Any] = {
+        "eta": experiment.eta,
+        "linearized": not experiment.game.is_affine,
+        "equilibrium": None,
+        "kind": None,
+        "bad_saddle": False,
+        "on_boundary": False,
+        "isolated": True,
+        "notes": [],
+        **dict.fromkeys(("rho_V", "rho_H", "rho_star")),
+        "tuning": [],
+        "series": [],
+    }
+    try:
+        near = _locate(experiment, advice)
+        if near is not None:
+            _advise_near(near, advice)
+    except Exception as error:
+        advice["notes"].append(notes.of_trouble(error))
+    return advice
+
+
+def _locate(experiment: Setup, advice: dict[str, Any]) -> Neighbourhood | None:
+    """Put z* in the advice. If a linearization there would mislead, put in why."""
+    point, constraints = experiment.equilibrium, experiment.constraints
+    if point is None:
+        advice["notes"].append(notes.NO_EQUILIBRIUM)
+        return None
+    advice["equilibrium"] = point.tolist()
+    if is_too_large(experiment):
+        advice["notes"].append(notes.TOO_LARGE)
+        return None
+    if experiment.solution is not None:
+        point = _nearest_to_solution(experiment, point, advice)
+        if point is None:
+            return None
+    if constraints is not None and constraints.is_on_boundary(point):
+        advice["on_boundary"] = True
+        advice["notes"].append(notes.ON_BOUNDARY)
+    elif constraints is not None and not constraints.has_interior:
+        advice["notes"].append(notes.ALWAYS_PROJECTED)
+    elif not is_smooth_equilibrium(experiment.game, point):
+        advice["notes"].append(notes.NOT_SMOOTH)
+    else:
+        return Neighbourhood(experiment, point)
+    return None
+
+
+def _nearest_to_solution(experiment: Setup, given: Array, advice: dict[str, Any]) -> Array | None:
+    """A `solution` may be rounded, or wrong."""
+    game, constraints = experiment.game, experiment.constraints
+    if is_smooth_equilibrium(game, given):
+        return given
+    point = find_equilibrium(game, given, constraints)
+    if point is None:
+        advice["notes"].append(notes.SOLUTION_UNCONFIRMED)
+    elif note := notes.of_solution(given, point, experiment.start):
+        advice["notes"].append(note)
+        advice["equilibrium"] = point.tolist()
+    return point
+
+
+def _advise_near(near: Neighbourhood, advice: dict[str, Any]) -> None:
+    """The file's series come first, in case the work runs out."""
+    experiment, adviser = near.experiment, Adviser(near)
+    advice |= {"kind": near.kind, "bad_saddle": near.kind == "bad saddle"}
+    advice |= {"isolated": near.is_isolated} | _named_rhos(near)
+    advice["notes"] += notes.of_game(near)
+
+    own, before = [frozen(series) for series in experiment.series], adviser.work.left
+    advice["series"] = [
+        _entry(adviser, written, series)
+        for written, series in zip(experiment.series, own, strict=True)
+    ]
+    cost_of_one = (before - adviser.work.left) / len(own)
+    for entry, series in zip(advice["series"], own, strict=True):
+        entry |= _etas(adviser, series)
+    advice["notes"] += notes.of_series(experiment, advice["series"])
+
+    suggested = [Series.of(name) for name, method in METHODS.items() if not method.parameters]
+    for family, used in _families(experiment, own):
+        if adviser.work.left < _EVALUATIONS_TO_TUNE * cost_of_one:
+            advice["notes"].append(notes.NOT_TUNED)
+            break
+        suggested += _tune(adviser, family, used, advice)
+    labels = {series.label for series in experiment.series}
+    for series in suggested:
+        if series.label not in labels and adviser.work.left > _EVALUATIONS_TO_TUNE * cost_of_one:
+            entry = _entry(adviser, series, series) | _etas(adviser, series)
+            advice["series"].append(entry | {"in_file": False})
+
+
+def _entry(adviser: Adviser, written: Series, series: Series) -> dict[str, Any]:
+    values, name = written.values(adviser.experiment.eta), written.method.parameter
+    entry = {
+        "label": written.label,
+        "method": written.name,
+        "parameters": values,
+        "sampling": written.sampling,
+        "in_file": True,
+        "steady": is_steady(written),
+        **{model: asdict(adviser.prospects(series, model)) for model in MODELS},
+    }
+    # The first parameter is a key too, unless a user has given it the name of another.
+    return ({name: values[name]} if name else {}) | entry
+
+
+def _etas(adviser: Adviser, series: Series) -> dict[str, Any]:
+    try:
+        stable, is_known = stable_etas(adviser, series), True
+    except NotKnownError:
+        stable, is_known = None, False
+    return {"largest_stable_eta": stable and stable[1], "stable_eta": stable, "eta_known": is_known}
+
+
+def _families(experiment: Setup, own: list[Series]) -> Iterator[tuple[Series, list[float]]]:
+    """Series without their first parameter, and the file's values of it.
+
+    SEG is first, in the file or not, as its quietest ρ is the paper's ρ*.
+    """
+    tunable = [one for one in own if one.method.parameter and is_linear_step(one)]
+    leading = next((one for one in tunable if _is_seg(one)), Series.of("seg"))
+    members: dict[Series, list[Series]] = {_family_of(leading): []}
+    for series in tunable:
+        members.setdefault(_family_of(series), []).append(series)
+    for family, group in members.items():
+        values = [one.values(experiment.eta)[family.method.parameter or ""] for one in group]
+        yield family, [float(value) for value in values if not isinstance(value, tuple)]
+
+
+def _is_seg(series: Series) -> bool:
+    return series.method == METHODS["seg"]
+
+
+def _family_of(series: Series) -> Series:
+    others = {
+        name: value for name, value in series.parameters.items() if name != series.method.parameter
+    }
+    return replace(series, parameters=others, title="", models=MODELS)
+
+
+def _tune(
+    adviser: Adviser, family: Series, used: list[float], advice: dict[str, Any]
+) -> list[Series]:
+    """Add a family's tuning to the advice. The result holds its quietest member, if it has one."""
+    method, found = family.method, Tuning(adviser, family, used).findings()
+    if not found["stable_range"]:
+        return []
+    if _is_seg(family) and not advice["tuning"]:
+        advice["rho_star"] = found["least_noise"]
+    described = {
+        "method": family.name,
+        "label": family.label,
+        "parameter": method.parameter,
+        "symbol": method.parameter_symbol,
+        "sampling": family.sampling,
+        "scale": family.scale,
+    }
+    advice["tuning"].append(described | found)
+    if found["least_noise"] is None:
+        return []
+    quietest = {method.parameter or "": found["least_noise"]}
+    return [replace(family, parameters=quietest | family.parameters)]
+
+
+def _named_rhos(near: Neighbourhood) -> dict[str, Any]:
+    """ρⱽ and ρᴴ, pair by pair, if the linearized game is one of the paper's."""
+    pairs = near.experiment.game.pairs
+    jacobian = near.jacobian if pairs is None else pairs[..., :-1]
+    if jacobian.shape[1] != 2:
+        return {}
+    mirrored = jacobian[:, 1, ::-1] * [1, -1]
+    if not np.allclose(jacobian[:, 0], mirrored, rtol=_EQUAL_CURVATURE, atol=0):
+        return {}
+    named = {}
+    for name, rule in (
+        ("rho_V", lambda a, lam: closed_forms.rho_of_least_variance(a, lam) if lam else None),
+        ("rho_H", closed_forms.rho_matching_shgd),
+    ):
+        values = [rule(a, lam) for a, lam in jacobian[:, 0].tolist()]
+        named[name] = values[0] if len(set(values)) == 1 else values
+    return named
