@@ -12,7 +12,7 @@ import netCDF4
 import numpy as np
 import pytest
 from browser import opened
-from helpers import COMMAND, assert_same_numbers, run, small_study, write_study
+from helpers import COMMAND, ROOT, assert_same_numbers, run, small_study, write_study
 
 from minimax_sdes import Experiment, Game, open_moments
 from minimax_sdes._cli import main
@@ -202,6 +202,38 @@ def test_slurm_is_refused_where_the_interpreters_path_has_a_space(monkeypatch, c
     monkeypatch.setattr(sys, "executable", "/my projects/.venv/bin/python")
     assert main(["reproduce", "--out", str(tmp_path / "out"), "--slurm"]) == 2
     assert "has a space" in capsys.readouterr().err and not (tmp_path / "out").exists()
+
+
+def plain_snakemake(folder, *words, **options):
+    command = (sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile", "--dry-run")
+    return run(*command, *words, cwd=folder, **options)
+
+
+def test_only_the_user_can_allow_a_studys_python(tmp_path, capsys):
+    ran = tmp_path / "ran"
+    (tmp_path / "model.py").write_text(
+        f"open({str(ran)!r}, 'w').close()\n"
+        "def loss(x, y):\n"
+        "    return x @ y + x @ x / 4 - y @ y / 4\n"
+    )
+    study = write_study(tmp_path, small_study(game={"python": "model.py:loss"}))
+    for words in (["advise", study], ["run", study, "--out", tmp_path]):
+        assert main(list(map(str, words))) == 2
+        assert "--allow-python" in capsys.readouterr().err
+    for words in ([], ["--config", "allow_python=1"]):
+        assert plain_snakemake(tmp_path, "--configfile", study, *words, check=False).returncode == 2
+    assert not ran.exists()
+    allowing = os.environ | {"MINIMAX_SDES_ALLOW_PYTHON": "1"}
+    plain_snakemake(tmp_path, "--configfile", study, env=allowing)
+    run(*COMMAND, "run", study, "--out", tmp_path, "--allow-python")
+    assert ran.exists() and (tmp_path / "check" / "passed").exists()
+
+
+def test_make_shares_its_records_with_plain_snakemake(tmp_path):
+    flags = ("--in-checkout", "--out", "results", "--paths", 32)
+    run(*COMMAND, "reproduce", *flags, "--", "figure_2", cwd=tmp_path)
+    said = plain_snakemake(tmp_path, "figure_2", "--config", "paths=32").stdout
+    assert "Nothing to be done" in said and "missing" not in said
 
 
 def started(study, out):
