@@ -31,6 +31,7 @@ test-cluster: .venv/installed-test .venv/installed-slurm
 bench: .venv/installed-bench
 	$(BIN)/python benchmarks/kernels.py
 	$(BIN)/python benchmarks/optimizers.py
+	$(BIN)/python benchmarks/games.py
 	$(BIN)/python benchmarks/error_bars.py
 	$(BIN)/python benchmarks/releases.py
 

@@ -15,11 +15,11 @@ def read_study(file: Path, overrides: dict[str, int], allow_python: bool) -> "St
 
     study = load_study(file, overrides, allow_python=allow_python)
     for name, experiment in study.experiments.items():
-        if dropped := getattr(experiment.game, "dropped_rows", 0):
-            kept = experiment.game.rows
-            reason = "that lack a value, are commented out or hold totals"
-            print(
-                f"{name}: dropped {dropped:,} row(s) {reason}, kept {kept:,}",
-                file=sys.stderr,
-            )
+        game = experiment.game
+        notes = list(game.notes)
+        if game.dropped_rows:
+            rows = "row(s) that lack a value, are commented out or hold totals"
+            notes.insert(0, f"dropped {game.dropped_rows:,} {rows}, kept {game.rows:,}")
+        for note in notes:
+            print(f"{name}: {note}", file=sys.stderr)
     return study

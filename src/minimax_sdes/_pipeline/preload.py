@@ -26,6 +26,8 @@ def _numbers() -> None:
 
     _import_for("simulate", "analyse", "aggregate", "check", "gate")
     _import("scipy.linalg", "scipy.special")
+    # Reading a game's formula loads these, the second on SymPy's first sum.
+    _import("minimax_sdes._problem.derivatives", "sympy.tensor.tensor")
     cpu_target.target_context.refresh()  # Numba's first kernel would do this, even from its cache.
 
 

@@ -34,7 +34,8 @@ class Failure:
         lines = []
         if self.log and self.log.is_file():
             lines = self.log.read_text("utf-8", errors="replace").strip().splitlines()
-        if "Traceback (most recent call last):" in lines:
+        is_explained = any(line.startswith("minimax-sdes: ") for line in lines)
+        if "Traceback (most recent call last):" in lines and not is_explained:
             last_frame = max(i for i, line in enumerate(lines) if line.startswith(("  ", "Trace")))
             lines = lines[last_frame + 1 :]
         return [*lines[-_MAX_LINES_OF_CAUSE:], *self.message.splitlines()[:1]]
