@@ -205,8 +205,10 @@ def _halved_order(fit: Item) -> str:
         hint = " With one substep the integrator is the optimizer itself." * (fit["substeps"] == 1)
         return f"Halving η shows no order, as there is no gap beyond rounding.{hint}"
     span = f"From η = {number(fitted[0], 3)} to {number(fitted[-1], 3)}"
+    if status == "measured" and _is_zero(fit["order_interval"][1]):
+        return f"{span}, the gap does not fall: its order is {order_with_interval(fit)}."
     if status == "measured":
-        return f"{span}, the weak order is {order_with_interval(fit)}."
+        return f"{span}, the gap falls at weak order {order_with_interval(fit)}."
     doubt = "the gaps are not yet a power of η"
     if len(fitted) == 2:
         doubt = "two gaps cannot show a power of η"

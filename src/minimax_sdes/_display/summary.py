@@ -6,6 +6,7 @@ from typing import Any
 
 from .._files import read_json
 from .findings import Item, model_name, order_with_interval, proposal_verdict, size_of_gap
+from .wording import printable
 
 MOST_LINES = 16
 _MOST_FAILURES = 2
@@ -23,7 +24,7 @@ def summary_lines(results_folder: Path | str) -> list[str]:
     ending = _verdict_lines("Your claims", [entry for entry in own if "claim" in entry])
     ending += _verdict_lines("Self-checks", [entry for entry in own if "claim" not in entry])
     blocks = [block for name in names for block in _blocks(name, behaviour, fits)]
-    return [*map(_printable, _fitted_into(blocks, MOST_LINES - len(ending)) + ending)]
+    return [*map(printable, _fitted_into(blocks, MOST_LINES - len(ending)) + ending)]
 
 
 def _blocks(name: str, behaviour: list[Item], fits: list[Item]) -> list[list[str]]:
@@ -72,8 +73,3 @@ def _verdict_lines(title: str, entries: list[dict[str, Any]]) -> list[str]:
         f"{title}: {', '.join(counted)}.",
         *(f"  Fails: {one['statement']}" for one in failures),
     ]
-
-
-def _printable(line: str) -> str:
-    """A label may hold anything, and a control character would steer the terminal."""
-    return "".join(character if character.isprintable() else " " for character in line)

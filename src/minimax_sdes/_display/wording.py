@@ -1,91 +1,59 @@
 """Numbers and advice in words, for the report and the terminal alike."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
-from .._methods import METHODS
-from .._problem.experiment import MODEL_NAMES
+ADVICE_KEY = (
+    "E‖z − z*‖² approaches its noise floor as exp(−2·rate·t), where t = kη. "
+    "† marks a setting that is not in your file, and – a figure that is not known."
+)
+
+_ROUNDING = 1e-12
+"""A number below this share of its neighbours is what rounding has left of 0."""
+
+_MOST_SHOWN = 8
+_MODELS = {"sde": "SDE", "algorithm": "optimizer"}
+_NAMED_RHOS = (
+    ("rho_V", "ρⱽ", "gives each pair of coordinates its least variance, under same sampling"),
+    ("rho_H", "ρᴴ", "makes SEG as fast as SHGD"),
+)
 
 
 def number(value: Any, digits: int = 4) -> str:
-    if value is None or (isinstance(value, float) and math.isnan(value)):
-        return "–"
-    if isinstance(value, list | tuple):
-        shown = [number(item, digits) for item in value[:8]]
-        return "(" + ", ".join(shown + ["…"] * (len(value) > 8)) + ")"
-    return f"{value + 0:.{digits}g}".replace("inf", "∞").replace("-", "−")
+    if not isinstance(value, list | tuple):
+        return "–" if _is_missing(value) else _signed(f"{value + 0:.{digits}g}")
+    shown = [number(item, digits) for item in _without_rounding(value)[:_MOST_SHOWN]]
+    return "(" + ", ".join(shown + ["…"] * (len(value) > _MOST_SHOWN)) + ")"
 
 
 def percent(share: float) -> str:
-    """To two digits, or to a whole percent. Shares too small to matter print as 0%."""
+    """To two digits, or to a whole percent. A share below a millionth prints as 0%."""
     if share >= 100:
         return f"{number(share, 2)}×"
     return f"{100 * share:.0f}%" if share >= 0.995 else f"{round(100 * share, 4):.2g}%"
 
 
-def advice_lines(advice: dict[str, Any]) -> list[str]:
-    if advice["equilibrium"] is None:
-        return list(advice["notes"])
-    lines = [*advice["notes"], f"Equilibrium: z* = {number(advice['equilibrium'])}."]
-    for tuning in advice["tuning"]:
-        method = METHODS[tuning["method"]]
-        symbol, ranges = method.parameter_symbol, tuning["stable_range"]
-        setting = f"{tuning['sampling']} sampling"
-        if tuning["scale"] != 1:
-            setting += f", scale {number(tuning['scale'])}"
-        lines.append(
-            f"{method.label}, {setting}: the SDE is stable for {_span(ranges['sde'], symbol)}; at "
-            f"η = {number(advice['eta'])} the optimizer is for "
-            f"{_span(ranges['algorithm'], symbol)}."
-        )
-        if tuning["least_noise"] is not None:
-            lines.append(
-                f"{symbol}* = {number(tuning['least_noise'])} gives that SDE its least noise floor."
-            )
-    for key, symbol, meaning in (
-        ("rho_V", "ρⱽ", "gives each pair of coordinates its least variance, under same sampling"),
-        ("rho_H", "ρᴴ", "makes SEG as fast as SHGD"),
-    ):
-        known = advice[key] is not None
-        lines.append(
-            f"{symbol} = {number(advice[key])} {meaning}."
-            if known
-            else f"{symbol} is not defined for this game."
-        )
-    return lines
+def printable(line: str) -> str:
+    """A label may hold anything, and a control character would steer the terminal."""
+    return "".join(character if character.isprintable() else " " for character in line)
 
 
-def _span(ends: list[float | None] | None, symbol: str) -> str:
-    if ends is None:
-        return f"no {symbol}"
-    low, high = (None if end is None or math.isinf(end) else number(end) for end in ends)
-    if low and high:
-        return f"{low} < {symbol} < {high}"
-    return f"{symbol} > {low}" if low else f"{symbol} < {high}" if high else f"every {symbol}"
+def _signed(text: str) -> str:
+    return text.replace("inf", "∞").replace("-", "−")
 
 
-def advice_table(advice: dict[str, Any]) -> list[list[str]]:
-    """The heading, then a row for each series."""
-    models = ("sde", "algorithm")
-    rows = [
-        [
-            "method",
-            *(f"{MODEL_NAMES[m]} {what}" for m in models for what in ("rate", "floor")),
-            "largest stable η",
-        ]
-    ]
-    for one in advice["series"]:
-        row = [one["label"] + ("" if one["in_file"] else " †")]
-        for model in models:
-            rate, floor = one[model]["rate"], one[model]["noise_floor"]
-            row += [
-                "∞" if rate is None else number(rate),
-                number(floor) if rate is None or rate > 0 else "unstable" if rate else "marginal",
-            ]
-        rows.append(
-            [*row, number(one["largest_stable_eta"]) if one["largest_stable_eta"] else "none"]
-        )
-    return rows
+def _is_missing(value: float | None) -> bool:
+    return value is None or math.isnan(value)
+
+
+def _is_finite(value: float | None) -> bool:
+    return value is not None and math.isfinite(value)
+
+
+def _without_rounding(values: Sequence[Any]) -> list[Any]:
+    least = _ROUNDING * max((abs(value) for value in values if _is_finite(value)), default=0)
+    return [0.0 if _is_finite(value) and abs(value) < least else value for value in values]
 
 
 def advice_text(name: str, advice: dict[str, Any]) -> str:
@@ -96,10 +64,70 @@ def advice_text(name: str, advice: dict[str, Any]) -> str:
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines += ["  " + "   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
         lines += ["", f"  {ADVICE_KEY}", ""]
-    return "\n".join(lines)
+    return "\n".join(map(printable, lines))
 
 
-ADVICE_KEY = (
-    "E‖z − z*‖² approaches its noise floor as exp(−2·rate·t), where t = kη. "
-    "† marks a setting that is not in your file."
-)
+def advice_lines(advice: dict[str, Any]) -> list[str]:
+    if advice["equilibrium"] is None:
+        return list(advice["notes"])
+    lines = [f"Equilibrium: z* = {number(advice['equilibrium'], 6)}.", *advice["notes"]]
+    lines += [_tuning_line(tuning, advice["eta"]) for tuning in advice["tuning"]]
+    return lines + [
+        f"For SEG, {symbol} = {number(advice[key])} {meaning}."
+        for key, symbol, meaning in _NAMED_RHOS
+        if advice[key] is not None
+    ]
+
+
+def _tuning_line(tuning: dict[str, Any], eta: float) -> str:
+    symbol, ranges = tuning["symbol"], tuning["stable_range"]
+    subjects = {"sde": "its SDE", "algorithm": f"at η = {number(eta)} the optimizer"}
+    clauses = [
+        f"{subject} is stable for {_span(ranges[model], symbol)}"
+        for model, subject in subjects.items()
+        if model in ranges
+    ]
+    line = f"{tuning['label']}: {'; '.join(clauses)}."
+    if tuning["least_noise"] is not None:
+        line += f" {symbol}* = {number(tuning['least_noise'])} gives the SDE its least noise floor."
+    return line
+
+
+def _span(ends: Sequence[float | None] | None, symbol: str) -> str:
+    if ends is None:
+        return f"no {symbol}"
+    low, high = (number(end) if _is_finite(end) else None for end in _without_rounding(ends))
+    if low and high:
+        return f"{low} < {symbol} < {high}"
+    if low or high:
+        return f"{symbol} > {low}" if low else f"{symbol} < {high}"
+    return f"every {symbol}"
+
+
+def advice_table(advice: dict[str, Any]) -> list[list[str]]:
+    """The heading, then a row for each series."""
+    figures = [f"{model} {figure}" for model in _MODELS.values() for figure in ("rate", "floor")]
+    rows = [["method", *figures, "largest stable η"]]
+    for one in advice["series"]:
+        cells = [cell for model in _MODELS for cell in _rate_and_floor(one[model])]
+        rows.append([one["label"] + ("" if one["in_file"] else " †"), *cells, _stable_eta(one)])
+    return rows
+
+
+def _rate_and_floor(prospects: dict[str, Any]) -> tuple[str, str]:
+    verdict, rate = prospects["verdict"], prospects["rate"]
+    if verdict in ("unstable", "marginal"):
+        return number(rate), verdict
+    # JSON holds an infinite rate as null, like one that is not known.
+    is_infinite = rate is None and verdict == "stable"
+    return "∞" if is_infinite else number(rate), number(prospects["noise_floor"])
+
+
+def _stable_eta(series: dict[str, Any]) -> str:
+    if not series["eta_known"]:
+        return "–"
+    if series["stable_eta"] is None:
+        return "none"
+    low, high = series["stable_eta"]
+    largest = number(high) if _is_finite(high) else "∞"
+    return f"{largest}, but not below {number(low)}" if low else largest
