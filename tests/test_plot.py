@@ -149,6 +149,28 @@ def test_a_study_in_which_everything_diverges_is_still_drawn():
     assert pixels(figure).min() == 0
 
 
+def test_rounding_near_a_far_solution_is_not_drawn_as_a_floor():
+    far = simulated(["sgda"], centre=1e5, noise=None, steps=1000)
+    assert far.sq_distance[0, :, -1].max() < plot.curves(far, ax=axes()).get_ylim()[0]
+    assert np.isnan(curves_in(plot.gaps(far, ax=axes()))[0].get_ydata()[-1])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"start": {"x": 0, "y": 0}, "noise": None, "halvings": 2},
+        {"start": {"x": 0, "y": 0}},
+        {"steps": 1, "methods": [{"name": "sgda", "decay": 1}]},
+    ],
+    ids=["at rest", "from the solution", "one step"],
+)
+def test_degenerate_studies_are_drawn_without_warnings(settings):
+    figure = plot.overview(simulated(**settings), figure=Figure())
+    assert pixels(figure).min() == 0
+    assert all(np.isfinite([*ax.get_xlim(), *ax.get_ylim()]).all() for ax in figure.axes)
+
+
 def test_no_noise_means_no_bands():
     figure = plot.overview(simulated(noise=None), figure=Figure())
     over_time = [ax for ax in figure.axes if ax.get_xlabel() != "x"]

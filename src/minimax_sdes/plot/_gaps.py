@@ -19,8 +19,8 @@ from ._style import BAND, EXACT
 _LOG_SPAN = 4
 """Ratios that differ by more than this are shown as factors, and not as percentages."""
 _WIDEST_RATIO = 100
-"""That an SDE is further off than this says nothing more."""
-_SMALLEST_GAP = 1e-6
+"""The axis ends here, unless that would hide most of a line."""
+_SMALLEST_GAP = 2e-5
 """The axis spans at least this much, so that rounding is not magnified into a gap."""
 
 
@@ -133,10 +133,10 @@ def draw_gaps(ax: Axes, pairs: list[Pair], quantity: str) -> None:
 def _ratio_of(pair: Pair, quantity: str) -> Ratio:
     gap = pair.gap(quantity)
     ratio, relative_error = gap.ratio()
-    ratio = where_resolved(ratio, gap.reference)
+    ratio = where_resolved(where_resolved(ratio, gap.reference), pair.sde[quantity])
     is_wild = runs_away(gap.reference) or runs_away(pair.sde[quantity])
     exact = pair.sde.exact(quantity) / pair.optimizer.exact(quantity)
-    exact = where_resolved(exact, gap.reference)
+    exact = np.where(np.isnan(ratio), np.nan, exact)
     return Ratio(pair.shown, ratio, ratio * relative_error, exact, is_wild)
 
 
@@ -171,12 +171,14 @@ def draw_ratios(ax: Axes, ratios: list[Ratio]) -> None:
 
 
 def _fit_ratios(ax: Axes, ratios: list[Ratio]) -> None:
-    def bounded(curves: list[Array]) -> Array:
-        around_one = 1 + np.array([-_SMALLEST_GAP, _SMALLEST_GAP])
-        return finite([around_one, *curves]).clip(1 / _WIDEST_RATIO, _WIDEST_RATIO)
+    tame = [one.values[one.values > 0] for one in ratios if not one.is_wild]
+    medians = [np.median(values) for values in tame if len(values)]
+    always = np.array([1 - _SMALLEST_GAP, 1 + _SMALLEST_GAP, *medians])
 
-    tame = [ratio for ratio in ratios if not ratio.is_wild] or ratios
-    needed = bounded([ratio.values for ratio in tame])
+    def bounded(curves: list[Array]) -> Array:
+        return finite([always, finite(curves).clip(1 / _WIDEST_RATIO, _WIDEST_RATIO)])
+
+    needed = bounded(tame or [one.values for one in ratios])
     wanted = bounded([one.values + side * BAND * one.errors for one in ratios for side in (-1, 1)])
     log = needed.max() > _LOG_SPAN * needed.min() or ax.get_yscale() == "log"
     fit_values(ax, needed, wanted, log)

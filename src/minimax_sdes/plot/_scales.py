@@ -53,7 +53,8 @@ def fit_curves(ax: Axes, curves: Sequence[Array], log: bool = False) -> None:
         return
     tame = _tame_values(curves)
     if everything.min() >= 0 and tame.max() > 0:
-        deepest = DEPTH * min(first_size(curve) or math.inf for curve in curves)
+        # The margin adds about a decade, which brings the edge to DEPTH.
+        deepest = 10 * DEPTH * min(first_size(curve) or math.inf for curve in curves)
         positive, all_positive = (v[v > 0].clip(deepest) for v in (tame, everything))
         spans_much = all_positive.max() > LOG_SPAN * all_positive.min()
         if log or spans_much or ax.get_yscale() == "log":
@@ -106,6 +107,7 @@ def fit_values(ax: Axes, needed: Array, wanted: Array, log: bool) -> None:
 
 
 def fit_time(ax: Axes, times: Array, log: bool) -> None:
+    log = log and np.count_nonzero(times) > 1
     ax.set_xlim(times[times > 0][0] if log else times[0], times[-1])
     if log:
         ax.set_xscale("log", nonpositive="mask")
