@@ -249,7 +249,9 @@ def test_a_large_game_gets_its_coordinates_in_place_of_a_portrait():
     np.testing.assert_allclose(line.get_ydata(), expected)
 
 
-def test_nothing_in_the_overview_overlaps_or_is_cut_off(moments):
+@pytest.mark.parametrize("label", ["", "W" * 30])
+def test_nothing_in_the_overview_overlaps_or_is_cut_off(moments, label):
+    moments = moments.assign_coords(label=moments.label.where(moments.series > 0, "SGDA" + label))
     figure = plot.overview(moments, experiment().advise(), figure=Figure())
     pixels(figure)
     values = figure.axes[-1].texts

@@ -12,7 +12,9 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
+from matplotlib.font_manager import FontProperties
 from matplotlib.legend import Legend
+from matplotlib.textpath import text_to_path
 
 from .._files import replacing
 from ._style import FONT, GREY, STYLE
@@ -21,9 +23,8 @@ SERIES = "series"
 """The gid of a legend's entry that stands for a series."""
 
 _SINGLE_PANEL_INCHES = (6, 4.8)
-# Room for a legend's entry: its handle with the spaces around it, and each letter of its label.
-_HANDLE_INCHES, _LETTER_INCHES = 0.55, 0.062
-_LEGEND_MARGINS_INCHES = 0.3  # Keeps the legends of neighbouring subfigures apart.
+_HANDLE_INCHES = 0.54  # A legend's handle, with the spaces around it.
+_LEGEND_MARGINS_INCHES = 0.2
 
 
 @contextmanager
@@ -108,12 +109,17 @@ def keys_of(axes: Iterable[Axes]) -> dict[str, Artist]:
 
 def legend_columns(labels: Iterable[str], inches: float) -> int:
     """The fewest that give the lowest legend within this width."""
-    letters = [max(map(len, label.splitlines())) for label in labels]
-    for rows in range(1, len(letters)):
-        columns = np.array_split(letters, math.ceil(len(letters) / rows))
-        if sum(_HANDLE_INCHES + _LETTER_INCHES * column.max() for column in columns) <= inches:
+    widths = [_HANDLE_INCHES + max(map(_inches_of, label.splitlines())) for label in labels]
+    for rows in range(1, len(widths)):
+        columns = np.array_split(widths, math.ceil(len(widths) / rows))
+        if sum(column.max() for column in columns) <= inches - _LEGEND_MARGINS_INCHES:
             return len(columns)
     return 1
+
+
+def _inches_of(text: str) -> float:
+    font = FontProperties(size=STYLE["legend.fontsize"])
+    return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / 72
 
 
 def legend(figure: Figure | SubFigure) -> Legend:
@@ -127,7 +133,7 @@ def legend(figure: Figure | SubFigure) -> Legend:
             keys.values(),
             keys,
             loc="outside lower center",
-            ncols=legend_columns(keys, figure.bbox.width / figure.dpi - _LEGEND_MARGINS_INCHES),
+            ncols=legend_columns(keys, figure.bbox.width / figure.dpi),
             columnspacing=1.2,
         )
 
