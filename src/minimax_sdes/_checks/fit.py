@@ -97,7 +97,7 @@ def _exact_comparison(
 
 def _solved_fit(
     setup: Setup, moments: Contents, optimizer: Run, sde: Run
-) -> tuple[Fit, IntegratorError]:
+) -> tuple[Fit, IntegratorError | None]:
     itself = _solved(setup, sde)
     comparison = _exact_comparison(moments, _stored_exact(moments, optimizer), itself)
     scheme = _exact_comparison(moments, itself, _stored_exact(moments, sde))

@@ -38,8 +38,14 @@ class Measurement:
     is_integrated: bool = False
 
     def at(self, steps: Array) -> "Measurement":
-        arrays = {name: one for name, one in vars(self).items() if isinstance(one, np.ndarray)}
-        return replace(self, **{name: values[steps] for name, values in arrays.items()})
+        return replace(
+            self,
+            value=self.value[steps],
+            low=self.low[steps],
+            high=self.high[steps],
+            rounding=self.rounding[steps],
+            has_run_away=self.has_run_away[steps],
+        )
 
 
 @np.errstate(all="ignore")

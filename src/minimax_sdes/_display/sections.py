@@ -19,6 +19,7 @@ def count_verdicts(entries: list[Item]) -> dict[str, int]:
 
 def section(results: Path, name: str, notebook: str, entries: list[Item], fits: list[Item]) -> Item:
     moments = netcdf.read(results / "moments" / f"{name}.nc")
+    game = json.loads(moments.attributes["parameters"])["game"]
     its_entries = [entry for entry in entries if entry.get("experiment") == name]
     checks = [entry for entry in its_entries if "claim" not in entry]
     return {
@@ -29,7 +30,8 @@ def section(results: Path, name: str, notebook: str, entries: list[Item], fits: 
         "steps": int(moments["step"][-1]),
         "dimension": len(moments["coord"]),
         "has_noise": moments.attributes["noise"] != "none",
-        "dropped_rows": json.loads(moments.attributes["parameters"])["game"].get("dropped_rows"),
+        "dropped_rows": game.get("dropped_rows"),
+        "data_notes": game.get("notes", []),
         "fits": [fit for fit in fits if fit["experiment"] == name],
         "claims": [entry for entry in its_entries if "claim" in entry],
         "checks": checks,
