@@ -107,11 +107,12 @@ def test_norms_where_squares_leave_the_range(formula):
         ("exp(x)/(exp(x) + exp(y))", (1e300, 1e300), [0.5, 0.25, -0.25, 0, 0, 0, 0]),
         ("exp(-exp(x)) + sigmoid(exp(y))", (800, 800), [1, 0, 0, 0, 0, 0, 0]),
         ("log(1 - exp(-exp(x))) + y", (-1e6, 0), [-1e6, 1, 1, 0, 0, 0, 0]),
+        ("(x^2 + y^2)^1.5", (1e-310, 1e-320), [0] * 7),
         ("log(1 - x + 1e-20) + y", (1, 0), [math.log(1e-20), -1e20, 1, -1e40, 0, 0, 0]),
     ],
 )
 def test_the_ends_of_the_range(formula, point, expected):
-    np.testing.assert_allclose(computed(formula, point), expected, rtol=1e-14)
+    np.testing.assert_allclose(computed(formula, point), expected, rtol=1e-14, atol=1e-300)
 
 
 @pytest.mark.parametrize(

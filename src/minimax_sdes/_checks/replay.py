@@ -97,10 +97,14 @@ class Replay:
         return Evidence(shares[worst], 1.0, detail)
 
     def _chosen(self, run: StoredRun) -> list[int]:
-        """A step of an SDE costs many substeps, so it gets its first and its latest."""
+        """An SDE's step has many substeps, so it gets its latest, and once for a grid its first."""
+        if run.model == "algorithm":
+            return self.steps
         reached = np.isfinite(run.witnesses("after")[: len(self.steps)]).all(axis=1).any(axis=1)
         latest = max(np.compress(reached, self.steps), default=1)
-        return self.steps if run.model == "algorithm" else sorted({1, int(latest)})
+        earlier = self.experiment.series[: run.index]
+        is_in_grid = any(one.method == run.series.method and run.model in one.models for one in earlier)
+        return [int(latest)] if is_in_grid else sorted({1, int(latest)})
 
 
 class _Step:

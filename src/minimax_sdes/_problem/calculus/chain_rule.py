@@ -46,12 +46,27 @@ def forward(results: Sequence[Node], direction: Mapping[Node, Node]) -> list[Nod
     tangents = dict(direction)
     for node in ancestry(results):
         if node not in tangents:
-            tangents[node] = graph.total(
+            parts = [
                 _times_partial(tangents[argument], node, place)
                 for place, argument in enumerate(node.arguments)
                 if tangents[argument] is not graph.zero
-            )
+            ]
+            tangents[node] = graph.total(_factored(parts, set(direction.values())))
     return [tangents[result] for result in results]
+
+
+def _factored(terms: Sequence[Node], direction: set[Node]) -> list[Node]:
+    """v·a + v·b as v·(a + b), which saves a polynomial a product for each of its terms."""
+    slopes, others = defaultdict(list), []
+    for term in terms:
+        coefficient, rest = term.split()
+        if rest in direction:
+            slopes[rest].append(rest.like(coefficient))
+        elif rest.operation == "product" and rest.arguments[0] in direction:
+            slopes[rest.arguments[0]].append(coefficient * rest.arguments[1])
+        else:
+            others.append(term)
+    return [*others, *(v * v.graph.total(parts) for v, parts in slopes.items())]
 
 
 def _times_partial(carried: Node, node: Node, place: int) -> Node:

@@ -1,5 +1,0 @@
-"""The former home of `FormulaGame`."""
-
-from .games import FormulaGame
-
-__all__ = ["FormulaGame"]
