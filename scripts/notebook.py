@@ -23,7 +23,7 @@ def main(plan: Plan, name: str) -> None:
         plan.template(name),
         plan.root / "notebooks" / f"{name}.ipynb",
         parameters | plan.extras(name),
-        python_command(os.environ.get(SERVERS_VARIABLE), "kernel"),
+        python_command(os.environ.get(SERVERS_VARIABLE), "pages"),
     )
 
 

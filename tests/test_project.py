@@ -61,10 +61,10 @@ def test_imports_point_one_way():
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
-def test_notebooks_are_stored_without_outputs_and_simulate_nothing(path):
-    first, *code = nbformat.read(path, 4).cells
-    assert first.cell_type == "markdown" and code[0].metadata.tags == ["parameters"]
-    assert not any(cell.outputs or "_engine" in cell.source for cell in code)
+def test_notebooks_are_stored_without_outputs_and_use_public_names(path):
+    first, *cells = nbformat.read(path, 4).cells
+    assert first.cell_type == "markdown" and cells[0].metadata.tags == ["parameters"]
+    assert not any(cell.get("outputs") or "minimax_sdes._" in cell.source for cell in cells)
 
 
 def test_the_docs_describe_every_key():

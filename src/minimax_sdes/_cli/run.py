@@ -36,7 +36,7 @@ def run_workflow(arguments: argparse.Namespace) -> int:
         study = read_study(file, _overrides(arguments), arguments.allow_python)
 
         from .._pipeline.freeze import Frozen
-        from .._pipeline.launch import Options, launch
+        from .._pipeline.launch import Options, findings, launch
 
         folder = out.parent if arguments.in_checkout else out
         report = out / "report" / "index.html"
@@ -47,21 +47,10 @@ def run_workflow(arguments: argparse.Namespace) -> int:
     # After a failed job, a dry run or a run for other targets, the page may be of other settings.
     is_up_to_date = status == DONE and not extra and not snakemake.was_dry_run
     if report.exists() and (_modified(report) != before or is_up_to_date):
-        _print_findings(out, is_paper=study.paper is not None)
+        for line in findings(out, is_paper=study.paper is not None):
+            print(_wrapped(line) if sys.stdout.isatty() else line)
         print(f"Report: {report}")
     return status if status in (DONE, BAD_INPUT) else FAILED
-
-
-def _print_findings(out: Path, is_paper: bool) -> None:
-    from .._display.summary import summary_lines
-
-    lines = summary_lines(out)
-    if is_paper:
-        from .._paper import summary
-
-        lines = summary.summary_lines(out) + lines
-    for line in lines:
-        print(_wrapped(line) if sys.stdout.isatty() else line)
 
 
 def _wrapped(line: str) -> str:

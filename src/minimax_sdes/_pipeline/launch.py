@@ -51,6 +51,14 @@ def launch(frozen: Frozen, options: Options, snakemake: Snakemake) -> int:
     return status
 
 
+def findings(out: Path, is_paper: bool) -> list[str]:
+    """The lines that end a run: on the paper, and then on any experiments of the user's own."""
+    from .._display import summary as own
+    from .._paper import summary as paper
+
+    return (paper.summary_lines(out) if is_paper else []) + own.summary_lines(out)
+
+
 def _environment(options: Options) -> dict[str, str]:
     cache = cache_home()
     environment = os.environ | {

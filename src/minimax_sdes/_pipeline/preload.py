@@ -1,4 +1,4 @@
-"""What each job server loads. There are three, so that they can load side by side.
+"""What each job server loads. There are two, so that pages load while numbers are computed.
 
 Nothing here may start a thread, which a fork would lose. That rules out JAX.
 """
@@ -27,11 +27,16 @@ def _numbers() -> None:
     _import_for("simulate", "analyse", "aggregate", "check", "gate")
     _import("scipy.linalg", "scipy.special")
     # Reading a game's formula loads these, the second on SymPy's first sum.
-    _import("minimax_sdes._problem.derivatives", "sympy.tensor.tensor")
+    _import("minimax_sdes._problem.formula", "sympy.tensor.tensor")
     cpu_target.target_context.refresh()  # Numba's first kernel would do this, even from its cache.
 
 
 def _pages() -> None:
+    _notebook_runner()
+    _notebook_kernel()
+
+
+def _notebook_runner() -> None:
     import nbformat
 
     from .._display.notebook import page_of
@@ -42,7 +47,7 @@ def _pages() -> None:
     page_of(nbformat.v4.new_notebook(cells=cells), "")
 
 
-def _kernel() -> None:
+def _notebook_kernel() -> None:
     from matplotlib.figure import Figure
 
     _import("ipykernel.kernelapp", "ipykernel.debugger", "xarray")
@@ -54,4 +59,4 @@ def _kernel() -> None:
         figure.savefig(io.BytesIO(), format=file_format)
 
 
-PRELOADS: dict[str, Callable[[], None]] = {"numbers": _numbers, "pages": _pages, "kernel": _kernel}
+PRELOADS: dict[str, Callable[[], None]] = {"numbers": _numbers, "pages": _pages}
