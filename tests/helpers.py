@@ -9,6 +9,7 @@ import numpy as np
 import yaml
 
 from minimax_sdes import Experiment, Game, open_moments
+from minimax_sdes._checks.experiment import check_experiment
 from minimax_sdes._results.moments import simulated_moments
 
 ROOT = Path(__file__).parents[1]
@@ -34,8 +35,6 @@ def quadratic(a, lam):
 
 def verdicts(public):
     """Simulate and check an experiment in this process."""
-    from minimax_sdes._checks.experiment import check_experiment
-
     experiment = public._experiment
     return check_experiment(experiment, simulated_moments(experiment), ALPHA)
 

@@ -110,6 +110,7 @@ def test_a_parameter_named_like_a_variable_leaves_it_alone():
         ({"step": "z = z - every(2.5)*z"}, "whole number"),
         ({"step": "z = z - F(z)/k"}, "not finite at k = 0"),
         ({"step": ["z = z - eta*F(z)"] * 17}, "more than 16 times"),
+        ({"step": ["z = z - eta*F(z)/sum(z^2)"] * 13}, "too large to compile"),
         ({"step": ["z = z + 1"] * 41}, "at most 40"),
         ({"memory": {"m": "log(0*z)"}}, "does not start finite"),
         ({"memory": {"rho": 0}}, "memory: 'rho' has a meaning already"),

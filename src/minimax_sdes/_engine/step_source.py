@@ -7,6 +7,7 @@ of one dimension, gives the same source and shares its compilation.
 The array `w` holds the state, then slots for intermediate results. The draws lie further on.
 """
 
+import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -50,6 +51,9 @@ FIRST_DRAW = 3
 """Where the draws' offsets begin in `layout`."""
 
 _LARGEST_MEMORY = 1e300  # A memory may hold the square of a field, so only overflow ends its path.
+
+_MOST_RECOMPUTED = 24
+"""A result of more operations than this is stored, or a long step would compute it in every loop."""
 
 _CODE = {
     **{sign: f"{{0}} {sign} {{1}}" for sign in "+-*/"},
@@ -100,6 +104,7 @@ class _Writer:
         self.states, self.draws = states, draws
         self.table: list[Array] = []
         self.most_slots = states
+        self.unused_names = (f"v{index}" for index in itertools.count())
 
     def step(self, results: tuple[Node, ...], recorded: int) -> list[str]:
         """The lines that replace the state by `results`."""
@@ -139,6 +144,13 @@ class _Writer:
             self.formulas[node] = (code or f"np.{node.operation}({{0}})", node.arguments)
             if not node.by_path and all(map(self._is_uniform, node.arguments)):
                 self._once_a_step(node)
+            elif node.by_path and self._operations_in(node) > _MOST_RECOMPUTED:
+                self._stored(node)
+
+    def _operations_in(self, node: Node) -> int:
+        """Those on each path, back to the results that are stored."""
+        parts = ordered([node], known=lambda one: one in self.offsets or not one.by_path)
+        return sum(one.by_path and one not in self.offsets for one in parts)
 
     def _is_uniform(self, node: Node) -> bool:
         if node.is_constant:
@@ -217,7 +229,9 @@ class _Writer:
         return [f"for i in range({coordinates}):", *indented(inner)]
 
     def _name(self, node: Node) -> str:
-        return self.names.setdefault(node, f"v{len(self.names)}")
+        if node not in self.names:
+            self.names[node] = next(self.unused_names)
+        return self.names[node]
 
     def _in_table(self, node: Node, coordinate: str) -> str:
         self.table.append(np.broadcast_to(coefficients([node], self.settings)[0], self.dimension))
@@ -228,6 +242,8 @@ class _Writer:
         by_coordinate: list[str] = []
         by_path: list[str] = []
         seen = set(self.by_step)
+        # Numba's time grows steeply with the number of names that are assigned more than once.
+        self.names = {node: self.names[node] for node in seen}
 
         def compute(root: Node) -> None:
             waiting = [root]

@@ -20,6 +20,13 @@ from .claims import build_claims
 from .method_schema import NAMED_RHOS, MethodSection
 from .vectors import vector
 
+MAX_LOOPS = 60
+"""In a model's time step. Numba runs out of stack on a kernel with many more. `sde2` holds five
+copies of a method's step, and alternation doubles them."""
+
+_OPERATIONS_IN_A_LOOP = 24
+_LOOPS = dict.fromkeys((*graph.ORACLES, "project"), 1) | {"sum": 4}
+
 _STEPS_TRIED = 500
 """A step's coefficients are tried at the first so many steps, and at as many across the run."""
 
@@ -54,7 +61,7 @@ def build_series(
             keys["written_eta"] = eta = keys.pop("eta")
             keys["scale"] = _simplest(np.atleast_1d(eta) / experiment.eta)
         series = Series.of(method, models=chosen, **keys)
-        _check_finite(experiment, series)
+        _check_runnable(experiment, series)
         found.append(replace(series, claims=build_claims(section.claims, experiment, series)))
     return _titled(found, section.label) if section.label else found
 
@@ -109,8 +116,8 @@ def _titled(grid: list[Series], label: str) -> list[Series]:
     ]
 
 
-def _check_finite(experiment: Setup, series: Series) -> None:
-    """Refuse what would make every path NaN, and so look like a divergence."""
+def _check_runnable(experiment: Setup, series: Series) -> None:
+    """Refuse what cannot compile, or would make every path NaN and so look like a divergence."""
     for level in range(experiment.halvings + 1):
         halved = experiment.halved(level)
         for name, value in series.values(halved.eta).items():
@@ -123,6 +130,7 @@ def _check_finite(experiment: Setup, series: Series) -> None:
             raise InputError(
                 "with `every`, an alternating method has no SDE; run `algorithm` alone"
             )
+        _check_size(experiment, series, model)
         _check_coefficients(experiment, series, model)
         if series.method.memory and not np.isfinite(start_state(experiment, series, model)).all():
             raise InputError(
@@ -132,6 +140,18 @@ def _check_finite(experiment: Setup, series: Series) -> None:
 
 def _is_periodic(series: Series, model: str) -> bool:
     return graph.uses(series.program(model).results, "every")
+
+
+def _check_size(experiment: Setup, series: Series, model: str) -> None:
+    scheme = scheme_of(experiment, series, model)
+    nodes = graph.ordered([*scheme.results, *scheme.opening])
+    operations = [node.operation for node in nodes if node.by_path]
+    loops = sum(_LOOPS.get(operation, 1 / _OPERATIONS_IN_A_LOOP) for operation in operations)
+    if loops > MAX_LOOPS:
+        problem = f"a time step of the {MODEL_NAMES[model]} is too large to compile"
+        raise InputError(
+            f"{problem}; shorten the optimizer's step, or leave {model} out of `models`"
+        )
 
 
 def _check_coefficients(experiment: Setup, series: Series, model: str) -> None:

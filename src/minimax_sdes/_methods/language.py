@@ -2,14 +2,14 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
 
 from .._errors import InputError, located, quoted, suggestion
 from .._expressions import numeric
 from .._expressions.syntax import parse
-from .._expressions.tree import evaluate, names_in
+from .._expressions.tree import Tree, evaluate, names_in
 from . import graph
 from .graph import DRAW, ETA, IS_X, ORACLES, STATE, STEP_SIZE, ZERO, Draw, K, Node, apply, leaf
 
@@ -19,7 +19,6 @@ MAX_MEMORY = 8
 MAX_PARAMETERS = 32
 MAX_ORACLE_CALLS = 16
 MAX_OPERATIONS = 400
-"""An order-2 step holds five copies of the graph, and an alternating one ten: all must compile."""
 
 Z = leaf(STATE, 0)
 FIRST, SECOND = (leaf(DRAW, Draw("optimizer", slot)) for slot in (0, 1))
@@ -72,12 +71,25 @@ def read_step(
     return Step(results, tuple(starts), proposed)
 
 
+def read_assignment(line: str) -> tuple[str, str]:
+    """The name, and the text of its new value, with `+=` and its like spelled out."""
+    found = _ASSIGNMENT.fullmatch(line.replace("−", "-"))
+    if not found:
+        raise InputError(f"{quoted(line)} assigns nothing; write it as `name = expression`")
+    name, sign, text = found.groups()
+    return name, f"{name} {sign[0]} ({text})" if sign in ("+=", "-=", "*=", "/=") else text
+
+
+def read_tree(text: str, known: Collection[str]) -> Tree:
+    return parse(text, _ARGUMENTS, known=known)
+
+
 def read_expression(
     text: str, names: Mapping[str, Node], functions: Mapping[str, int] = _ARGUMENTS
 ) -> Node:
     if len(text) > MAX_LINE_LENGTH:
         raise InputError(f"is longer than {MAX_LINE_LENGTH} characters; split it")
-    tree = parse(text, functions)
+    tree = parse(text, functions, known=names)
     for name in names_in(tree):
         if name in functions and name not in names:
             raise InputError(f"{name} needs its argument in brackets, as in {name}(z)")
@@ -113,17 +125,12 @@ def _fixed_names(parameters: Sequence[str], memory: Mapping[str, str]) -> dict[s
 
 
 def _assignment(line: str, fixed: dict[str, Node], values: dict[str, Node]) -> tuple[str, Node]:
-    found = _ASSIGNMENT.fullmatch(line.replace("−", "-"))
-    if not found:
-        raise InputError(f"{quoted(line)} assigns nothing; write it as `name = expression`")
-    name, sign, text = found.groups()
+    name, text = read_assignment(line)
     if name in fixed:
         raise InputError(f"{quoted(name)} cannot be assigned; give the new value another name")
     if name in ("x", "y") and name not in values and name in re.findall(r"\w+", text):
         mend = f"move z, as in `z = z - eta*on_{name}(F(z))`"
         raise InputError(f"a step sees both players as one vector z; {mend}")
-    if sign in ("+=", "-=", "*=", "/="):
-        text = f"{name} {sign[0]} ({text})"
     return name, read_expression(text, fixed | values)
 
 
@@ -136,7 +143,7 @@ def _check_work(roots: list[Node]) -> None:
 
 
 def _proposed(text: str, fixed: dict[str, Node], memory: list[str]) -> Node:
-    for name in names_in(parse(text, _ARGUMENTS)):
+    for name in names_in(read_tree(text, [*fixed, *memory, "z"])):
         if name in memory:
             mend = "write it in z alone, or remove `sde` to get the SDE with memory"
             raise InputError(f"uses the memory {quoted(name)}; {mend}")
