@@ -18,7 +18,7 @@ from .exact_order import exact_orders
 from .gaps import Comparison, Gap, paired_comparison, pairs_of, quantities_of, run_behind
 from .integrator import IntegratorError
 from .order import Order, order_from, order_of
-from .terms import POOR_FIT
+from .terms import BASELINE, POOR_FIT
 
 __all__ = ["POOR_FIT", "Estimate", "Fit", "Run", "fit_of", "fits_of", "quantile", "run_values"]
 
@@ -40,12 +40,17 @@ def fit_of(
     return closeness(comparison, alpha)
 
 
-def fits_of(setup: Setup, moments: Contents) -> list[dict[str, Any]]:
-    """One experiment's items of fits.json. docs/findings.md describes their keys."""
-    return [_item(setup, moments, series, model) for series, model in pairs_of(moments)]
+def fits_of(setup: Setup, moments: Contents, in_depth: bool = True) -> list[dict[str, Any]]:
+    """One experiment's items of fits.json. docs/findings.md describes their keys.
+
+    Unless `in_depth`, the slow parts are left out: exact orders, and trials of the integrator.
+    """
+    return [_item(setup, moments, series, model, in_depth) for series, model in pairs_of(moments)]
 
 
-def _item(setup: Setup, moments: Contents, series: int, model: str) -> dict[str, Any]:
+def _item(
+    setup: Setup, moments: Contents, series: int, model: str, in_depth: bool
+) -> dict[str, Any]:
     runs = ((series, "algorithm"), run_behind(moments, series, model))
     is_exact = all(has_exact_moments(setup, setup.series[index], one) for index, one in runs)
     # Solving a scheduled SDE over a long run would take longer than simulating it.
@@ -53,7 +58,10 @@ def _item(setup: Setup, moments: Contents, series: int, model: str) -> dict[str,
     if is_solved:
         fit, error = _solved_fit(setup, moments, *runs)
     else:
-        fit, error = _simulated_fit(setup, moments, series, model, is_exact)
+        fit, comparison = _integrated_fit(moments, series, model, is_exact)
+        error = None
+        if in_depth and integrator.is_worth_a_trial(setup, moments, runs[1][0]):
+            fit, error = _after_trial(setup, moments, runs, fit, comparison)
     item = {
         "experiment": setup.name,
         "series": series,
@@ -67,10 +75,11 @@ def _item(setup: Setup, moments: Contents, series: int, model: str) -> dict[str,
         "integrator_is_at_fault": bool(error and error.is_large),
         "substeps_needed": error and error.substeps_needed(setup.substeps),
     }
-    if setup.halvings:
-        solved = is_solved and _solved_order(setup, moments, *runs)
-        item |= _order_keys(solved or order_of(moments, series, model))
-    if is_exact and model in setup.series[series].models:
+    if setup.halvings and is_solved:
+        item |= _order_keys(_solved_order(setup, moments, *runs))
+    elif setup.halvings:
+        item |= _order_keys(order_of(moments, series, model))
+    if in_depth and is_exact and model != BASELINE:
         for name, order in exact_orders(Dynamics(setup, setup.series[series]), model).items():
             item |= {f"{name}_order": order.value, f"{name}_order_status": order.status}
     return item | {"format_version": FORMAT_VERSION}
@@ -104,20 +113,22 @@ def _solved_fit(
     return closeness(comparison, FINDING_ALPHA), integrator.exact_error(scheme)
 
 
-def _simulated_fit(
-    setup: Setup, moments: Contents, series: int, model: str, is_exact: bool
-) -> tuple[Fit, IntegratorError | None]:
-    """From the SDE as it is integrated, so the integrator's error is allowed for."""
-    optimizer, sde = (series, "algorithm"), run_behind(moments, series, model)
-    if is_exact:
-        exact = (_stored_exact(moments, run) for run in (optimizer, sde))
-        comparison = _exact_comparison(moments, *exact)
-        fit = closeness(comparison, FINDING_ALPHA)
-    else:
-        comparison = paired_comparison(moments, series, model)
-        fit = fit_of(moments, series, model)
-    if not integrator.is_worth_a_trial(setup, moments, sde[0]):
-        return fit, None
+def _integrated_fit(
+    moments: Contents, series: int, model: str, is_exact: bool
+) -> tuple[Fit, Comparison]:
+    """Of the SDE as it is simulated, with the integrator's error in it."""
+    if not is_exact:
+        return fit_of(moments, series, model), paired_comparison(moments, series, model)
+    runs = ((series, "algorithm"), run_behind(moments, series, model))
+    comparison = _exact_comparison(moments, *(_stored_exact(moments, run) for run in runs))
+    return closeness(comparison, FINDING_ALPHA), comparison
+
+
+def _after_trial(
+    setup: Setup, moments: Contents, runs: tuple[Run, Run], fit: Fit, comparison: Comparison
+) -> tuple[Fit, IntegratorError]:
+    """The same fit, less sure by as much as the integrator is found to err."""
+    optimizer, sde = runs
     tried = integrator.trial(setup, *sde)
     error = integrator.tried_error(tried)
     if math.isfinite(fit.off.value):

@@ -161,7 +161,9 @@ def _how_it_fails(excess: _Excess, times: Array, step: int, tolerance: float) ->
     first = times[np.argmax(excess.low > tolerance)]
     off = excess.value[step]
     size = f" That is {100 * off:.3g}% off." if np.isfinite(off) else ""
-    return f"{size} It first fails at t = {first:g}."
+    is_slight = not tolerance and off < RESOLUTION
+    hint = " If the formula is an approximation, give it a `tolerance`." * bool(is_slight)
+    return f"{size} It first fails at t = {first:g}.{hint}"
 
 
 def _why_undecided(measured: Measurement, high: float, is_sampled_equality: bool) -> str:

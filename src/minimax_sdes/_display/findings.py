@@ -1,4 +1,4 @@
-"""An item of fits.json in words, for the report and the terminal alike."""
+"""Findings in words, for the report and the terminal alike."""
 
 from typing import Any
 
@@ -25,6 +25,15 @@ BASES = {
 
 _MODELS = {"sde": "SDE", "sde2": "Order-2 SDE"}
 _FITS = ("close", "poor", "undecided")
+
+
+def leading_runs(behaviour: list[Item], experiment: str) -> list[Item]:
+    """For each series, what its optimizer did, or its SDE where only that was run."""
+    runs: dict[int, Item] = {}
+    for run in behaviour:
+        if run["experiment"] == experiment:
+            runs.setdefault(run["series"], run)
+    return list(runs.values())
 
 
 def model_name(fit: Item) -> str:
@@ -152,6 +161,8 @@ def order_remark(fit: Item) -> str | None:
         parts.append(_exact_orders(fit))
     if "order_status" in fit:
         parts.append(_halved_order(fit))
+        if fit["proposed"] and fit["basis"] in ("coupled", "uncoupled"):
+            parts.append("A wrong noise term errs only by O(η), so order 1 does not vouch for it.")
     return " ".join(filter(None, parts))
 
 

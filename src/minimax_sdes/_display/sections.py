@@ -8,7 +8,7 @@ from typing import Any
 from .._checks.verdicts import VERDICTS
 from .._files import read_json
 from .._results import netcdf
-from .findings import Item, remarks
+from .findings import Item, leading_runs, remarks
 from .wording import advice_lines, advice_table
 
 
@@ -42,23 +42,18 @@ def section(results: Path, name: str, notebook: str, entries: list[Item], fits: 
 def own_section(results: Path, experiment: Item, behaviour: list[Item]) -> Item:
     """What a user's own experiment adds to its `section`."""
     analysis = read_json(results / "analysis" / f"{experiment['name']}.json")
-    runs = [run for run in behaviour if run["experiment"] == experiment["name"]]
+    runs = leading_runs(behaviour, experiment["name"])
     return {
-        "methods": _methods(runs, experiment["fits"]),
+        "methods": [_with_fits(run, experiment["fits"]) for run in runs],
         "formulas": analysis["formulas"],
         **_advice(analysis["advice"]),
     }
 
 
-def _methods(runs: list[Item], fits: list[Item]) -> list[Item]:
-    """For each series: what its optimizer did, or else its SDE, and the fit of each model."""
-    methods: dict[int, Item] = {}
-    for run in runs:
-        its_fits = [fit for fit in fits if fit["series"] == run["series"]]
-        has_second_order = any(fit["model"] == "sde2" for fit in its_fits)
-        explained = [fit | {"remarks": remarks(fit, has_second_order)} for fit in its_fits]
-        methods.setdefault(run["series"], run | {"fits": explained})
-    return list(methods.values())
+def _with_fits(run: Item, fits: list[Item]) -> Item:
+    its_fits = [fit for fit in fits if fit["series"] == run["series"]]
+    has_second_order = any(fit["model"] == "sde2" for fit in its_fits)
+    return run | {"fits": [fit | {"remarks": remarks(fit, has_second_order)} for fit in its_fits]}
 
 
 def _advice(advice: dict[str, Any]) -> Item:

@@ -1,11 +1,19 @@
 """The few lines that end a run in the terminal."""
 
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from .._files import read_json
-from .findings import Item, model_name, order_with_interval, proposal_verdict, size_of_gap
+from .findings import (
+    Item,
+    leading_runs,
+    model_name,
+    order_with_interval,
+    proposal_verdict,
+    size_of_gap,
+)
 from .wording import printable
 
 MOST_LINES = 16
@@ -23,24 +31,44 @@ def summary_lines(results_folder: Path | str) -> list[str]:
     own = [entry for entry in entries if entry.get("experiment") in names]
     ending = _verdict_lines("Your claims", [entry for entry in own if "claim" in entry])
     ending += _verdict_lines("Self-checks", [entry for entry in own if "claim" not in entry])
-    blocks = [block for name in names for block in _blocks(name, behaviour, fits)]
-    return [*map(printable, _fitted_into(blocks, MOST_LINES - len(ending)) + ending)]
+    room = MOST_LINES - len(ending)
+    for lines_of in (_in_full, _in_brief):
+        lines = [line for name in names for line in _experiment(name, behaviour, fits, lines_of)]
+        if len(lines) <= room:
+            break
+    else:
+        lines[room - 1 :] = ["  … and more, in the report."]
+    return [printable(line) for line in lines + ending]
 
 
-def _blocks(name: str, behaviour: list[Item], fits: list[Item]) -> list[list[str]]:
-    """The lines for each series of an experiment. The first carries the experiment's name."""
-    runs: dict[int, Item] = {}
-    for run in behaviour:
-        if run["experiment"] == name:
-            runs.setdefault(run["series"], run)
-    blocks = []
-    for series, run in runs.items():
-        its_fits = [fit for fit in fits if (fit["experiment"], fit["series"]) == (name, series)]
-        owner = "" if run["model"] == "algorithm" else " (SDE only)"
-        heading = f"  {run['label']}{owner}: {run['text']}"
-        blocks.append([heading, *(f"    {_fit_line(fit)}" for fit in its_fits)])
-    blocks[0].insert(0, name)
-    return blocks
+def _experiment(
+    name: str,
+    behaviour: list[Item],
+    fits: list[Item],
+    lines_of: Callable[[Item, list[Item]], list[str]],
+) -> list[str]:
+    lines = [name]
+    for run in leading_runs(behaviour, name):
+        its_fits = [
+            fit for fit in fits if (fit["experiment"], fit["series"]) == (name, run["series"])
+        ]
+        lines += lines_of(run, its_fits)
+    return lines
+
+
+def _heading(run: Item) -> str:
+    return f"  {run['label']}" + ("" if run["model"] == "algorithm" else " (SDE only)")
+
+
+def _in_full(run: Item, fits: list[Item]) -> list[str]:
+    return [f"{_heading(run)}: {run['text']}", *(f"    {_fit_line(fit)}" for fit in fits)]
+
+
+def _in_brief(run: Item, fits: list[Item]) -> list[str]:
+    words = [run["behaviour"], *(f"{model_name(fit)}: {fit['fit']}" for fit in fits)]
+    if any(fit["integrator_is_at_fault"] for fit in fits):
+        words.append("Raise `substeps`")
+    return [f"{_heading(run)}: {'. '.join(words)}."]
 
 
 def _fit_line(fit: Item) -> str:
@@ -52,15 +80,6 @@ def _fit_line(fit: Item) -> str:
     if fit.get("order_status") == "measured":
         line += f" Weak order {order_with_interval(fit)}."
     return line
-
-
-def _fitted_into(blocks: list[list[str]], room: int) -> list[str]:
-    if sum(map(len, blocks)) <= room:
-        return [line for block in blocks for line in block]
-    lines: list[str] = []
-    while len(lines) + len(blocks[0]) < room:
-        lines += blocks.pop(0)
-    return [*lines, f"  … and {len(blocks)} more, in the report."]
 
 
 def _verdict_lines(title: str, entries: list[dict[str, Any]]) -> list[str]:

@@ -23,10 +23,10 @@ def judge_study(plan: Plan) -> dict[str, list[dict[str, Any]]]:
         if name in plan.own_experiments:
             judged = judge(setup, moments, alpha, read_json(plan.analysis_path(name))["advice"])
         else:
-            # The paper's experiments have no advice to hold their behaviour against.
+            # The paper's experiments have no advice, and its ledger measures their orders.
             judged = {
                 "verdicts": verdicts_of(setup, moments, alpha),
-                "fits": fits_of(setup, moments),
+                "fits": fits_of(setup, moments, in_depth=False),
             }
         for part, items in judged.items():
             found[part] += items
