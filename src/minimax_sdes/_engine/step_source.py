@@ -53,7 +53,7 @@ FIRST_DRAW = 3
 _LARGEST_MEMORY = 1e300  # A memory may hold the square of a field, so only overflow ends its path.
 
 _MOST_RECOMPUTED = 24
-"""A result of more operations than this is stored, or a long step would compute it in every loop."""
+"""A result of more operations is stored, or a long step would compute it again in every loop."""
 
 _CODE = {
     **{sign: f"{{0}} {sign} {{1}}" for sign in "+-*/"},
