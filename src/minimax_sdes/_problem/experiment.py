@@ -115,8 +115,9 @@ class Setup:
     @cached_property
     def witness_steps(self) -> list[int]:
         """Steps whose whole state is kept from before and after, for the checks to replay."""
-        powers = [10**power for power in range(len(str(self.steps)))]
-        return sorted({step for step in (2, *powers, self.steps) if step <= self.steps})
+        steps = self.steps // 2**self.level  # A shard holds several levels, with as many for each.
+        powers = [10**power for power in range(len(str(steps)))]
+        return sorted({step for step in (2, *powers, steps) if step <= steps})
 
     @property
     def witnessed_steps(self) -> list[int]:
