@@ -91,9 +91,9 @@ def samples():
         "dense": quadratic_sample(2, 1),
         "bilinear": quadratic_sample(3, 2, zero="ACxy"),
         "sum of small matrices": quadratic_sample(2, 1, "ABCxy"),
-        "sum of large matrices": quadratic_sample(19, 17, "ABCx"),
+        "sum of large matrices": quadratic_sample(26, 24, "ABCx"),
         "sum of sparse matrices": quadratic_sample(19, 17, "B", density=0.05),
-        "sum of linear terms": quadratic_sample(2, 1, "y"),
+        "sum of linear terms": quadratic_sample(5, 4, "y"),
         "formula": Sample(
             {"formula": formula, "parameters": {"a": 2, "b": 3}},
             lambda x, y, row: _smooth(x, y, 2, 3),

@@ -4,8 +4,10 @@ import json
 
 import numpy as np
 import pytest
-from game_samples import OPERATION, TERMS, samples
+from game_samples import OPERATION, TABLE, TERMS, samples
+from helpers import build
 
+from minimax_sdes import Game
 from minimax_sdes._engine.games import CODES
 from minimax_sdes._engine.operations import Operations
 from minimax_sdes._problem import games
@@ -123,3 +125,26 @@ def test_a_plan_restores_the_game(name):
     restored = decode(json.loads(json.dumps(encode(game, arrays))), arrays.__getitem__)
     z = np.random.default_rng(6).normal(size=game.dimension)
     np.testing.assert_array_equal(restored.tangent(z), game.tangent(z))
+
+
+def twins(name):
+    """A game that takes another route through the library, with the same field and rows."""
+    if name == "function on a table":
+        return samples()[name].public, samples()["formula on a table"].public
+    a, b = TABLE.values()
+    parts = {"A": [np.diag([one, 0]) for one in b], "B": [[[one], [1]] for one in a]}
+    formula = Game("b*x1^2/2 + a*x1*y + x2*y", data=TABLE)
+    if name == "sum":
+        return Game(quadratic=parts), formula
+    return Game(field={"x": ["b*x1 + a*y", "y"], "y": "-a*x1 - x2"}, data=TABLE), formula
+
+
+@pytest.mark.parametrize("name", ["sum", "field", "function on a table"])
+def test_a_whole_run_is_that_of_the_same_game_as_a_formula(name, monkeypatch):
+    # Each block of paths has its own stream, so only equal blocks draw the same rows.
+    monkeypatch.setattr(games.FunctionGame, "block_size", 256)
+    methods = [{"name": "sga", "lambda": 0.3, "models": ["algorithm", "sde"]}]
+    settings = {"noise": {"minibatch": 2}, "paths": 256, "steps": 4, "substeps": 2}
+    one, other = (build(game, methods, **settings).simulate(progress=False) for game in twins(name))
+    for quantity in ("mean", "sq_norm", "hamiltonian"):
+        np.testing.assert_allclose(one[quantity], other[quantity], equal_nan=False, **ROUNDING)

@@ -19,7 +19,7 @@ from typing import Any
 import llvmlite.binding
 import numba
 import numpy as np
-from numba.extending import register_jitable
+from numba.extending import intrinsic, register_jitable
 
 from .._files import cache_home
 
@@ -30,6 +30,16 @@ def _where(condition: bool, if_true: float, if_false: float) -> float:
     return if_true if condition else if_false
 
 
+@intrinsic
+def _moved(context: Any, pointer: Any, count: Any) -> Any:
+    """C's `pointer + count`. Slicing and reshaping an array would take far longer to compile."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.gep(arguments[0], [arguments[1]])
+
+    return pointer(pointer, numba.int64), generate
+
+
 @cache
 def compiled(source: str, signature: Any, decorator: Callable[..., Any] = numba.cfunc) -> Any:
     """The one function in `source`: as C code with an address, or as `decorator` makes it."""
@@ -37,7 +47,7 @@ def compiled(source: str, signature: Any, decorator: Callable[..., Any] = numba.
     path = cache_home() / "minimax-sdes" / key / "kernel.py"
     module = sys.modules[key] = types.ModuleType(key)  # Numba imports it again by this name.
     names: dict[str, Any] = {}
-    module.__dict__.update(np=np, carray=numba.carray, where=_where)
+    module.__dict__.update(np=np, carray=numba.carray, where=_where, moved=_moved)
     exec(compile(source, str(path), "exec"), module.__dict__, names)
     function = names.popitem()[1]
     try:

@@ -1,6 +1,7 @@
 """A user's Python function: kept as the text of its file, and run so that its errors are theirs."""
 
 import hashlib
+import itertools
 import linecache
 import sys
 import traceback
@@ -58,9 +59,16 @@ def own_traceback() -> Iterator[None]:
         frames = [one for one in traceback.extract_tb(error.__traceback__) if _is_users(one)]
         lines = ["Traceback (most recent call last):\n"] * bool(frames)
         lines += traceback.format_list(frames)
-        error.__dict__.pop("__notes__", None)  # JAX's remark on the frames that it has hidden.
-        lines.append("".join(traceback.format_exception_only(error))[:_MAX_MESSAGE])
+        lines.append(_message(error))
         raise FunctionError("your Python code failed:\n" + "".join(lines).rstrip()) from None
+
+
+def _message(error: BaseException) -> str:
+    """Up to where JAX goes on to describe our own calls, and its hiding of frames."""
+    error.__dict__.pop("__notes__", None)
+    lines = "".join(traceback.format_exception_only(error)).splitlines(keepends=True)
+    theirs = itertools.takewhile(lambda line: _PACKAGE not in line, lines[1:])
+    return "".join([lines[0], *theirs])[:_MAX_MESSAGE]
 
 
 def _is_users(frame: traceback.FrameSummary) -> bool:

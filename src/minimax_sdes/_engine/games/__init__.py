@@ -8,13 +8,13 @@ from .base import GameCode
 from .dense import DenseCode
 from .diagonal import DiagonalCode
 from .function import FunctionCode
-from .quadratic_sum import QuadraticSumCode
+from .quadratic_sum import quadratic_sum_code
 from .written import WrittenCode
 
 CODES: dict[type[games.BaseGame], Callable[[Any, int], GameCode]] = {
     games.DiagonalGame: DiagonalCode,
     games.DenseGame: DenseCode,
-    games.QuadraticSum: QuadraticSumCode,
+    games.QuadraticSum: quadratic_sum_code,
     games.FormulaGame: WrittenCode,
     games.FieldGame: WrittenCode,
     games.FunctionGame: FunctionCode,

@@ -14,7 +14,9 @@ The result's block must overlap neither the point's nor the direction's.
 
 from abc import ABC, abstractmethod
 from textwrap import dedent
+from typing import Any
 
+import numba
 import numpy as np
 from numba import types
 
@@ -42,9 +44,14 @@ class GameCode(ABC):
         """Raises an error that an operation could not, since compiled code had called it."""
 
 
-def address_of(body: list[str]) -> int:
-    """Compiles the lines of an operation."""
-    return int(compiled("\n".join([_HEAD, *indented(body), ""]), OPERATION).address)
+def address_of(body: list[str], any_order: bool = False) -> int:
+    """Compiles the lines of an operation. Sums in `any_order` can be vectorised."""
+    source = "\n".join([_HEAD, *indented(body), ""])
+    return int(compiled(source, OPERATION, _reordering if any_order else numba.cfunc).address)
+
+
+def _reordering(signature: Any, **options: Any) -> Any:
+    return numba.cfunc(signature, fastmath={"reassoc", "contract"}, **options)
 
 
 def filled(template: str, **values: object) -> list[str]:
@@ -63,10 +70,12 @@ class Packer:
 
     def add(self, array: Array) -> str:
         """Source that reads `array` back from `data`."""
-        begin = sum(one.size for one in self._arrays)
-        end = begin + array.size
+        return f"carray(moved(data, {self.place(array)}), {array.shape})"
+
+    def place(self, array: Array) -> int:
+        """Where `array` begins in `data`."""
         self._arrays.append(array)
-        return f"carray(data, {end})[{begin}:{end}].reshape({array.shape})"
+        return sum(one.size for one in self._arrays[:-1])
 
     def packed(self) -> Array:
         return np.concatenate([np.empty(0), *(array.ravel() for array in self._arrays)])
@@ -74,5 +83,4 @@ class Packer:
 
 def block(offset: str, coordinates: range, size: int) -> str:
     """Source for some coordinates of the block at `offset`, as a matrix with a column a path."""
-    begin, end = (f"{offset} + {size * one}" for one in (coordinates.start, coordinates.stop))
-    return f"carray(w, {end})[{begin} :].reshape(({len(coordinates)}, {size}))"
+    return f"carray(moved(w, {offset} + {size * coordinates.start}), ({len(coordinates)}, {size}))"

@@ -1,7 +1,7 @@
 """The operations of a sum of quadratic games, where each path draws terms of its own.
 
-What all terms share is one dense product for the block. The rest is added to `total`, from
-`point`: both have a row for each path, so that a term's entries run along memory.
+In a large game, what all terms share is one dense product for the block. The rest is added to
+`total`, from `point`: both have a row for each path, so that a term's entries run along memory.
 """
 
 import numpy as np
@@ -10,6 +10,7 @@ from ..._problem.games import Array, DenseGame, QuadraticSum
 from ..._problem.games.dense import hessian_of
 from .base import GameCode, Packer, address_of, block, filled, indented
 from .dense import DenseLines
+from .small_sum import SmallSumCode, is_small
 
 # BLAS takes a matrix's entries some 16 times faster than a loop over a list of them does, but a
 # call of it costs as much as a list of about 200.
@@ -88,7 +89,11 @@ _END = """
 """
 
 
-class QuadraticSumCode(GameCode):
+def quadratic_sum_code(game: QuadraticSum, size: int) -> GameCode:
+    return SmallSumCode(game, size) if is_small(game) else LargeSumCode(game, size)
+
+
+class LargeSumCode(GameCode):
     def __init__(self, game: QuadraticSum, size: int) -> None:
         self._game, self._size, packer = game, size, Packer()
         self._whole = DenseLines(game.whole, size, packer)

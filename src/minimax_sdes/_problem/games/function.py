@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 _JAX_MEGABYTES = 400
 _NANOSECONDS_OF_AN_OPERATION = 0.3
 _NANOSECONDS_OF_A_CALL = 20_000
-_MAX_DIMENSION_OF_LARGE_BLOCKS = 512
+
+_BLOCK_SIZES = {16: 1024, 512: 256}
+"""Up to each dimension. Large blocks spread the cost of a call from compiled code into Python."""
 
 
 @storable
@@ -95,8 +97,8 @@ class FunctionGame(BaseGame):
 
     @property
     def block_size(self) -> int:
-        """Large, to spread the cost of a call from compiled code into Python."""
-        return 256 if self.dimension <= _MAX_DIMENSION_OF_LARGE_BLOCKS else 64
+        fitting = (size for most, size in _BLOCK_SIZES.items() if self.dimension <= most)
+        return max(fitting, default=super().block_size)
 
     @property
     def gradient_cost(self) -> float:
