@@ -105,6 +105,11 @@ def test_a_reshuffled_optimizer_is_far_from_its_sde(tmp_path):
     assert "Reshuffling" in remarks(fit, False)[0]
 
 
+def test_the_first_draws_from_the_solution_do_not_spoil_a_fit():
+    method = {"name": "momentum", "beta": 0.5}
+    assert fits(quadratic(1, 1), [method], start=0, eta=0.01, steps=500)[0]["fit"] == "close"
+
+
 def test_an_optimizer_that_diverges_alone_is_poorly_fitted():
     game = Game(QUARTIC, parameters={"a": 0, "b": 0})
     (fit,) = fits(game, ["sgda"], start=3, eta=0.5, substeps=100)

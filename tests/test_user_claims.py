@@ -98,6 +98,8 @@ def test_the_integrators_error_is_not_held_against_a_claim():
     settings = {"noise": {"additive": 0}, "steps": 20}
     assert verdicts(NEARLY_BOWL, true, false, **settings) == ["inconclusive", "fails"]
     assert verdicts(NEARLY_BOWL, true, substeps=100, **settings) == ["holds"]
+    tight_at_first = {"model": "sde", "at_most": "2*exp(-t)"}
+    assert verdicts(NEARLY_BOWL, tight_at_first, **settings) == ["holds"]
     # Here the simulated SDE ends at a thousand times the true one.
     claim, rotation = {"model": "sde", "equals": "0.5"}, "6*x*y + x^4/1e14"
     settings |= {"start": 0.5, "eta": 0.2, "steps": 50}

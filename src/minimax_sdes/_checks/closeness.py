@@ -70,17 +70,30 @@ def closeness(whole: Comparison, alpha: float) -> Fit:
     mean = share_of(comparison.mean.largest(errors), root)
     ratio, ratio_off, step = Estimate(1.0, 1.0, 1.0), Estimate(0.0, 0.0, 0.0), 0
     if math.isfinite(peak.value):
-        ratio, ratio_off, step = _worst_ratio(comparison.level, errors)
+        first = _first_for_ratio(comparison)
+        ratio, ratio_off, step = _worst_ratio(comparison.level[first:], errors)
+        step += first
     off = larger(squares, mean, ratio_off)
     if comparison.is_sampled and comparison.paths < FEWEST_PATHS:
         off = Estimate(off.value, 0.0, math.inf)
     times = comparison.times
+    if len(times) < len(whole.times):
+        # The rest of the run is not known, so the fit may be poor, but is not close.
+        off = Estimate(off.value, off.low, math.inf)
     return Fit(squares, mean, ratio, float(times[step]), float(times[-1]), off)
 
 
 def share_of(part: Estimate, whole: Estimate) -> Estimate:
     high = part.high / whole.low if whole.low else math.inf
     return Estimate(part.value / whole.value, part.low / whole.high, high)
+
+
+def _first_for_ratio(comparison: Comparison) -> int:
+    """A run that starts at z* has only its first draws to show, until it has spread out."""
+    level = comparison.level.reference
+    if level[0] > comparison.resolution:
+        return 0
+    return int(np.argmax(level >= level.max() / 2))
 
 
 def _worst_ratio(level: Gap, errors: float) -> tuple[Estimate, Estimate, int]:

@@ -36,7 +36,7 @@ class Gap:
         none = np.zeros_like(reference)
         return Gap(reference, model - reference, none if error is None else error, none, none, none)
 
-    def __getitem__(self, steps: Array) -> "Gap":
+    def __getitem__(self, steps: Array | slice) -> "Gap":
         return Gap(*(getattr(self, field.name)[steps] for field in fields(self)))
 
     @np.errstate(all="ignore")

@@ -77,7 +77,7 @@ def _of_optimizer(
     below, above = _sampling_margins(setup, value, error, errors)
     return Measurement(
         value,
-        value - below,
+        np.maximum(value - below, _least(name)),
         value + above,
         _rounding(setup, value, run_values(moments, "sq_displacement", run), setup.recorded_steps),
         _has_run_away(moments, run),
@@ -103,18 +103,23 @@ def _of_sde(
     extrapolated, change = 2 * fine - coarse, _largest_nearby(fine - coarse)
     is_small = change <= STEADY_CHANGE * _largest_nearby(fine) + errors * between
     leftover = np.where(is_small, change, np.inf)
-    least = 0.0 if name in SCALARS else -np.inf
+    leftover[0] = 0.0  # Nothing has been integrated at the start.
     substeps = 2 * setup.substeps
     what = f"the SDE at {substeps} substeps, with the integrator's error allowed for"
     return Measurement(
         fine,
-        np.maximum(extrapolated - below - leftover, least),
+        np.maximum(extrapolated - below - leftover, _least(name)),
         extrapolated + above + leftover,
         _rounding(setup, fine, both("sq_displacement")[1], substeps * setup.recorded_steps),
         np.zeros(len(fine), dtype=bool),
         *_basis_and_source(setup, what),
         is_integrated=True,
     )
+
+
+def _least(quantity: str) -> float:
+    """Only an observable can be negative."""
+    return 0.0 if quantity in SCALARS else -np.inf
 
 
 def _largest_nearby(values: Array) -> Array:

@@ -146,14 +146,12 @@ def _evidence(
 
 def _at_step(measured: Measurement, claimed: Array, times: Array, step: int) -> str:
     value, low, high = measured.value[step], measured.low[step], measured.high[step]
+    formula = f"the formula is {claimed[step]:.6g}"
     if not np.isfinite(value):
-        return (
-            f"By t = {times[step]:g} the run has diverged, and the formula is {claimed[step]:.6g}."
-        )
+        return f"At t = {times[step]:g} the run gives it no finite value, and {formula}."
     if abs(value) < measured.rounding[step]:
         value = 0.0
     interval = f" ({low:.4g} to {high:.4g})".replace("inf", "∞") if low < high else ""
-    formula = f"the formula is {claimed[step]:.6g}"
     return f"At t = {times[step]:g} it is {value:.6g}{interval}, and {formula}."
 
 

@@ -23,6 +23,9 @@ BASES = {
     "deterministic": "one path",
 }
 
+_LEAST_RATIO = 1e-9
+"""A smaller ratio is too near what a fit counts as zero for its digits to be right."""
+
 _MODELS = {"sde": "SDE", "sde2": "Order-2 SDE"}
 _FITS = ("close", "poor", "undecided")
 
@@ -53,13 +56,16 @@ def size_of_gap(fit: Item) -> str:
     if fit["off"] is None:
         return _divergence(fit)
     if fit["fit"] == "close":
-        until = f" until t = {number(fit['until'])}, when both diverge" * bool(fit["diverged"])
-        return f"within {percent(high)}{until}" if high else f"no gap{until}"
+        return f"within {percent(high)}" if high else "no gap"
+    if fit["fit"] == "undecided" and fit["diverged"]:
+        return f"about {percent(fit['off'])} off until t = {number(fit['until'])}; then it diverges"
     if fit["fit"] == "undecided":
         return f"{percent(low)} to {percent(high)} off" if high else "the run sets no limit"
     if _ratio_is_poor(fit):
         quantity, time = QUANTITIES[fit["ratio_quantity"]], number(fit["ratio_time"])
-        return f"its {quantity} is {number(fit['ratio'], 3)} times the optimizer's at t = {time}"
+        is_tiny = fit["ratio"] < _LEAST_RATIO
+        ratio = f"under {number(_LEAST_RATIO)}" if is_tiny else number(fit["ratio"], 3)
+        return f"its {quantity} is {ratio} times the optimizer's at t = {time}"
     if fit["gap"] >= fit["mean_gap"]:
         return f"its {QUANTITIES[fit['quantity']]} is off by {percent(fit['gap'])} of the peak"
     return f"its mean is off by {percent(fit['mean_gap'])} of the largest distance"
@@ -126,7 +132,7 @@ def _cause(fit: Item, has_second_order: bool) -> str | None:
 
 
 def _why_undecided(fit: Item) -> str | None:
-    if fit["off"] is None or fit["integrator_is_at_fault"]:
+    if fit["off"] is None or fit["diverged"] or fit["integrator_is_at_fault"]:
         return None
     if fit["basis"] == "uncoupled":
         return "The two runs cannot share this kind of noise, so only many more `paths` can decide."
@@ -219,7 +225,9 @@ def _halved_order(fit: Item) -> str:
     if status == "measured" and _is_zero(fit["order_interval"][1]):
         return f"{span}, the gap does not fall: its order is {order_with_interval(fit)}."
     if status == "measured":
-        return f"{span}, the gap falls at weak order {order_with_interval(fit)}."
+        low, high = fit["order_interval"]
+        hint = " More `paths` or `halvings` would sharpen that." * (high - low > 2 * SETTLED)
+        return f"{span}, the gap falls at weak order {order_with_interval(fit)}.{hint}"
     doubt = "the gaps are not yet a power of η"
     if len(fitted) == 2:
         doubt = "two gaps cannot show a power of η"
