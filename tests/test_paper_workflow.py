@@ -8,9 +8,11 @@ from contextlib import contextmanager
 
 import pytest
 import yaml
+from browser import opened
 from helpers import copy_checkout, run, small_study, write_study
 
 from minimax_sdes._inputs.yaml_file import parse_yaml
+from minimax_sdes._paper.errata import ERRATA
 
 # These reach every rule. test_install.py runs all the notebooks.
 FIGURES = {"figure_3": ["schedulers_on_2xy"], "figure_8": ["stationary_variance"]}
@@ -57,6 +59,18 @@ def test_it_passes_the_gate_with_its_figures(checkout):
     results = checkout / "results"
     assert {path.stem for path in results.glob("figures/*.png")} == {"figure_2", *FIGURES}
     assert "holds_corrected" in (results / "check" / "passed").read_text()
+
+
+def test_its_report_opens_with_the_conclusion_and_a_figure(checkout):
+    with opened(checkout / "results" / "report" / "index.html") as page:
+        conclusion = page.locator("#conclusion").inner_text()
+        # This config has none of the sampled claims' experiments, so it must not vouch for them.
+        assert conclusion.startswith("No check fails") and "are undecided" in conclusion
+        assert f"{len(ERRATA)} distinct errors" in conclusion
+        assert page.locator("[id^=error-]").count() == len(ERRATA)
+        assert page.locator("img").first.bounding_box()["y"] < page.viewport_size["height"] / 2
+        headings = page.locator("h2").evaluate_all("all => all.map(one => one.id)")
+        assert headings[:5] == ["stands", "corrections", "limits", "proofs", "typos"]
 
 
 def test_a_second_run_does_nothing(checkout):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 SEVERITIES = {
-    "result": "A stated result is false as it stands, and the paper has no right form of it.",
+    "result": "A stated result is false, and needs another conclusion or a further hypothesis.",
     "proof": "A step of a proof is wrong, and the result that it proves is right.",
     "typo": "A statement is misprinted, and its proof or another passage shows what was meant.",
 }
@@ -43,7 +43,7 @@ ERRATA = {
     "low_start": Erratum(
         "result",
         "Corollaries F.3 and F.10, for α > 1",
-        "Noise that is bounded by a power of E[H] above 1 gives convergence only from a low start.",
+        "A bound on the noise by a power of E[H] above 1 ensures convergence only from a low start.",
     ),
     "scheduler_without_limit": Erratum(
         "result",

@@ -174,7 +174,7 @@ def sgda_sde_suits_small_rho(
 
 
 @claim(
-    "Figure 9, ρ = √η",
+    "Figure 9, SEG's own SDE",
     f"At ρ = √η, SEG's own SDE models it accurately, which we read as {_ACCURATELY}, on all four "
     "games. The paper says so of larger ρ too.",
     _DISTANCE,
@@ -208,7 +208,7 @@ def seg_sde_beats_sgda_sde(
     each = alpha / max(len(large), 1)
     # A close fit has its ratio within the same share too, however small ‖z‖ has become.
     still_accurate = [
-        f"“No longer” accurate does not hold here. {one.finding(BASELINE, fit.distance)}"
+        f"SGDA's SDE is said to fail here, but is accurate. {one.finding(BASELINE, fit.distance)}"
         for one in large
         if (fit := one.fit(BASELINE, each)).verdict == "close"
     ]
