@@ -133,14 +133,14 @@ def test_a_failed_gate_keeps_its_evidence_and_fails_again(tmp_path):
     study = write_study(tmp_path, small_study(steps=400, paths=2048))
     (checkout / "results" / "check").mkdir(parents=True)
     (checkout / "results" / "check" / "passed").write_text("An earlier run's.")
-    draws = checkout / "src/minimax_sdes/_engine/draws.py"
+    draws = checkout / "src/minimax_sdes/_engine/samplers.py"
     with edited(draws, "= generator.standard_normal()", "= 1.05 * generator.standard_normal()"):
         for _ in range(2):
             done = snakemake(checkout, "--configfile", study, check=False)
             assert done.returncode == 1 and "the check fails" in done.stdout + done.stderr
     results = checkout / "results"
     assert '"fails"' in (results / "check" / "claims.json").read_text()
-    assert "The check fails" in (results / "report" / "index.html").read_text()
+    assert "What fails" in (results / "report" / "index.html").read_text()
     assert (results / "figures" / "mine.png").exists() and not (
         results / "check" / "passed"
     ).exists()
