@@ -74,7 +74,7 @@ def test_the_integrators_error_names_substeps(game):
     (fit,) = fits(game, ["sgda"], **settings)
     assert fit["fit"] == "poor"
     assert fit["integrator_error"] == pytest.approx((1 + 0.12**2) ** 50 - 1, rel=0.05)
-    assert "`substeps`" in remarks(fit, False)[0]
+    assert "`substeps`" in remarks(fit, False)[-1]
     (mended,) = fits(game, ["sgda"], substeps=fit["substeps_needed"], **settings)
     assert mended["fit"] == "poor" and not mended["integrator_is_at_fault"]
 

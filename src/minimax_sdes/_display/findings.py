@@ -88,11 +88,11 @@ def _divergence(fit: Item) -> str:
 
 def remarks(fit: Item, has_second_order: bool) -> list[str]:
     """What explains a fit, what would mend it, and its order where that is news."""
-    found = [integrator_remark(fit), _cause(fit, has_second_order), order_remark(fit)]
+    found = [_cause(fit, has_second_order), _integrator_remark(fit), order_remark(fit)]
     return [remark for remark in found if remark]
 
 
-def integrator_remark(fit: Item) -> str | None:
+def _integrator_remark(fit: Item) -> str | None:
     if not fit["integrator_is_at_fault"]:
         return None
     error = fit["integrator_error"]
@@ -100,9 +100,10 @@ def integrator_remark(fit: Item) -> str | None:
     if error is not None:
         size = f"by {percent(error)}" if error < 1 else f"by a factor of {number(1 + error, 2)}"
         effect = f"puts the simulated SDE off {size}"
+    opening = "Apart from the SDE's gap, the" if fit["fit"] == "poor" else "The"
     mend = f" to about {fit['substeps_needed']:,}" if fit["substeps_needed"] else ""
     return (
-        f"The integrator has an error of its own, which {effect}: "
+        f"{opening} integrator has an error of its own, which {effect}: "
         f"raise `substeps` from {fit['substeps']}{mend}."
     )
 

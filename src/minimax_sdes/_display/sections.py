@@ -8,6 +8,7 @@ from typing import Any
 from .._checks.verdicts import VERDICTS
 from .._files import read_json
 from .._results import netcdf
+from .._theory.closed_forms import PAPER_METHODS
 from .findings import Item, leading_runs, remarks
 from .wording import advice_lines, advice_table
 
@@ -32,11 +33,20 @@ def section(results: Path, name: str, notebook: str, entries: list[Item], fits: 
         "has_noise": moments.attributes["noise"] != "none",
         "dropped_rows": game.get("dropped_rows"),
         "data_notes": game.get("notes", []),
+        "extensions": _extensions(moments),
         "fits": [fit for fit in fits if fit["experiment"] == name],
         "claims": [entry for entry in its_entries if "claim" in entry],
         "checks": checks,
         "counts": count_verdicts(checks),
     }
+
+
+def _extensions(moments: netcdf.Contents) -> list[str]:
+    names = [
+        name for name in dict.fromkeys(moments["method"].tolist()) if name not in PAPER_METHODS
+    ]
+    second_order = ["the order-2 SDE"] * ("sde2" in moments["model"])
+    return [f"the SDE of {name}" for name in names] + second_order
 
 
 def own_section(results: Path, experiment: Item, behaviour: list[Item]) -> Item:

@@ -74,7 +74,7 @@ def _in_brief(run: Item, fits: list[Item]) -> list[str]:
 def _fit_line(fit: Item) -> str:
     line = f"{model_name(fit)}: {fit['fit']}, {size_of_gap(fit)}."
     if fit["integrator_is_at_fault"]:
-        line += " Its simulation needs more `substeps`."
+        line += " Its simulation also needs more `substeps`."
     if fit["proposed"]:
         return f"{line} {proposal_verdict(fit)}"
     if fit.get("order_status") == "measured":
