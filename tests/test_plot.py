@@ -92,6 +92,14 @@ def test_without_a_solution_the_hamiltonian_leads(moments):
     assert not any("z*" in keys(ax) for ax in figure.axes)
 
 
+def test_the_hamiltonian_leads_where_solutions_form_a_line():
+    line = Experiment(
+        Game("-y^2/2 + 2*x*y - 2*x^2"), start={"x": 1, "y": 0}, eta=0.1, steps=50, methods=["shgd"]
+    )
+    figure = plot.overview(line.simulate(progress=False), line.advise(), figure=Figure())
+    assert titles(figure)[:2] == ["Hamiltonian", "Distance to one of many solutions"]
+
+
 def test_moving_the_game_changes_no_curve(moments):
     figures = [plot.overview(one, figure=Figure()) for one in (moments, simulated(centre=50))]
     assert titles(figures[0]) == titles(figures[1])
@@ -201,12 +209,19 @@ def test_claims_and_observables_get_panels():
     claim = {"quantity": "sq_norm", "at_most": "3*exp(-t/2) + eta", "after": 1}
     claimed = simulated([{"name": "sgda", "claims": [claim]}], observe={"product": "x*y"})
     found = titles(plot.overview(claimed, figure=Figure()))
-    assert "product" in found and "Claim: sq_norm ≤ 3*exp(-t/2) + eta" in found
+    assert "product" in found and "Claim: sq_norm ≤ 3*exp(-t/2) + eta, from t = 1" in found
     quantity, formula = curves_in(plot.claims(claimed, ax=axes()))
     t = claimed.time.values
     np.testing.assert_array_equal(quantity.get_ydata(), claimed.sq_norm[0, 0])
     expected = np.where(t >= 1, 3 * np.exp(-t / 2) + 0.1, np.nan)
     np.testing.assert_allclose(formula.get_ydata(), expected)
+
+
+def test_a_claim_on_the_last_step_is_a_dot():
+    claim = {"quantity": "sq_norm", "equals": 0.01, "after": 6}
+    ax = plot.claims(simulated([{"name": "sgda", "claims": [claim]}]), ax=axes())
+    (dot,) = [line for line in ax.lines if len(line.get_xdata()) == 1]
+    np.testing.assert_allclose(dot.get_xydata(), [[6, 0.01]])
 
 
 def test_the_legend_of_orders_gives_the_slope_that_is_drawn():

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
+from .._display.wording import number
 from .._errors import InputError
 from .._problem.games import Array
 from ._canvas import add_key, drawing
@@ -13,10 +14,15 @@ from ._curves import draw_curves
 from ._gaps import Ratio, draw_ratios, where_resolved
 from ._runs import Run, runs_of, steps_decay, tidy
 from ._scales import fit_curves, fit_time, runs_away
-from ._style import FORMULA, as_text
+from ._style import FORMULA, Look, as_text
 
 _SIGNS = {"equals": "=", "at_most": "≤", "at_least": "≥"}
 _TITLE_LETTERS = 52
+_ROUNDING = 1e-12
+"""Of a time kη, which must count as the `after` that it equals on paper."""
+_CLOSE = 2
+"""A claim that is never within this factor is plain to see, and needs no strip of ratios."""
+_ONSET: Look = {"marker": "o", "markersize": 3.5, "linestyle": "", "clip_on": False}
 
 
 @dataclass(frozen=True)
@@ -58,7 +64,11 @@ def claims_of(runs: list[Run]) -> list[Claimed]:
         values = run["claimed"].reshape(len(run["time"]), -1)
         for claim in np.flatnonzero((series == run["series"]) & (models == run.model)):
             statement = f"{quantities[claim]} {_SIGNS[relations[claim]]} {formulas[claim]}"
-            in_force = np.where(run["time"] >= afters[claim], values[:, claim], np.nan)
+            if afters[claim] > 0:
+                statement += f", from t = {number(afters[claim])}"
+            in_force = np.where(
+                run["time"] >= afters[claim] * (1 - _ROUNDING), values[:, claim], np.nan
+            )
             found.append(Claimed(run, str(quantities[claim]), statement, in_force))
     return found
 
@@ -70,21 +80,34 @@ def draw_claims(ax: Axes, found: list[Claimed]) -> None:
     curves = [run[quantity] for run in runs] + [values for values in formulas if len(values)]
     fit_curves(ax, curves, log=ax.get_xscale() == "log")
     draw_curves(ax, runs, quantity)
+    are_alike = all(np.array_equal(one.values, found[0].values, equal_nan=True) for one in found)
     for claim in found:
         look = dict(FORMULA)
-        if len(runs) > 1:
+        if not are_alike:
             # Only its colour then tells whose formula it is.
             look.update(color=claim.run.colour, linewidth=2)
-        ax.plot(claim.run["time"], claim.values, **look)
+        _draw_formula(ax, claim, look)
     add_key(ax, "claimed", **FORMULA)
     statements = "; ".join(dict.fromkeys(claim.statement for claim in found))
     ax.set_title(as_text(f"Claim: {statements}", _TITLE_LETTERS))
 
 
-def has_ratios(found: list[Claimed]) -> bool:
-    return all(
-        np.any(claim.values > 0) and not np.any(claim.run[claim.quantity] < 0) for claim in found
-    )
+def _draw_formula(ax: Axes, claim: Claimed, look: Look) -> None:
+    """A dot marks where it sets in, which is all there is of a claim on the last step."""
+    times, values = claim.run["time"], claim.values
+    ax.plot(times, values, **look)
+    low, high = ax.get_ylim()
+    first = np.isfinite(values).argmax()
+    if first > 0 and low <= values[first] <= high:
+        onset = look | _ONSET
+        ax.plot(times[first], values[first], **onset)
+
+
+def needs_ratios(found: list[Claimed]) -> bool:
+    """Whether some curve runs close to its formula, and none is negative."""
+    ratios = [claim.run[claim.quantity] / claim.values for claim in found]
+    close = [np.count_nonzero((ratio > 1 / _CLOSE) & (ratio < _CLOSE)) for ratio in ratios]
+    return max(close) > 1 and not any(np.any(claim.run[claim.quantity] < 0) for claim in found)
 
 
 def draw_claim_ratios(ax: Axes, found: list[Claimed]) -> None:

@@ -64,6 +64,8 @@ def _divergence_note(run: Run) -> str:
 
 
 def add_model_keys(ax: Axes, runs: list[Run]) -> None:
+    if runs[0].moments["model"].values.tolist() == ["algorithm"]:
+        return  # There is nothing to tell it from.
     for model in dict.fromkeys(run.model for run in runs):
         add_key(ax, MODEL_NAMES[model], **{"marker": "o"} | MODEL_LOOKS[model])
 

@@ -12,13 +12,13 @@ from matplotlib.figure import Figure
 
 from .._errors import InputError
 from ._canvas import new_figure, styled
-from ._claims import Claimed, claims_of, draw_claim_ratios, draw_claims, has_ratios
+from ._claims import Claimed, claims_of, draw_claim_ratios, draw_claims, needs_ratios
 from ._coordinates import draw_coordinates, last_errors
 from ._curves import draw_curves
 from ._gaps import Pair, baseline_pairs, draw_gaps, own_pairs
 from ._orders import draw_orders
 from ._portrait import default_plane, draw_portrait
-from ._runs import Run, chosen_quantity, runs_of, steps_decay, tidy
+from ._runs import Run, has_values, runs_of, steps_decay, tidy
 from ._scales import fit_curves, fit_time
 from ._sheet import COLUMNS, Panel, Sheet
 from ._style import COLOURS, as_text
@@ -31,7 +31,6 @@ MOST_PANELS = 40
 """A taller figure would be of no use. Its heading says what it leaves out."""
 _LARGEST_PORTRAIT = 8
 """In a game of more coordinates, two of them say little."""
-_TITLES = {"sq_distance": "Distance to the solution", "hamiltonian": "Hamiltonian"}
 
 
 def overview(
@@ -70,7 +69,7 @@ def _sections(runs: list[Run], advice: Advice | None) -> list[tuple[str, list[Pa
     sections = []
     for places in np.array_split(np.arange(shown), count):
         group = [run for place in places for run in by_series[place]]
-        panels, heading = _panels(group, runs), name
+        panels, heading = _panels(group, runs, advice), name
         if count > 1:
             heading += f": series {places[0]} to {places[-1]}, of {len(by_series)}"
         else:
@@ -96,24 +95,34 @@ def _pairs(group: list[Run], runs: list[Run]) -> list[list[Pair]]:
     return [pairs for pairs in (own_pairs(group), with_baseline) if pairs]
 
 
-def _panels(group: list[Run], runs: list[Run]) -> list[Panel]:
-    """The leading quantity with its gaps, then the Hamiltonian and the observables."""
+def _panels(group: list[Run], runs: list[Run], advice: Advice | None) -> list[Panel]:
+    """The leading quantity with its gaps, then the observables and the Hamiltonian."""
     moments = runs[0].moments
-    leading = chosen_quantity(moments, None)
     observables = [name for name in moments.attrs.get("observables", "").split() if name in moments]
+    titles = {name: as_text(name) for name in observables} | {"hamiltonian": "Hamiltonian"}
+    if not has_values(moments, "sq_distance"):
+        leading = "hamiltonian"
+    elif advice and not advice.get("isolated", True):
+        # A run that reaches another solution would look stuck.
+        leading, titles["sq_distance"] = "hamiltonian", "Distance to one of many solutions"
+    else:
+        leading, titles["sq_distance"] = "sq_distance", "Distance to the solution"
     strips = [partial(draw_gaps, pairs=pairs, quantity=leading) for pairs in _pairs(group, runs)]
     return [
-        Panel(partial(_draw_quantity, group, runs, quantity), strips if quantity == leading else ())
-        for quantity in dict.fromkeys([leading, *observables, "hamiltonian"])
+        Panel(
+            partial(_draw_quantity, group, runs, quantity, titles[quantity]),
+            strips if quantity == leading else (),
+        )
+        for quantity in dict.fromkeys([leading, *titles])
     ]
 
 
-def _draw_quantity(group: list[Run], runs: list[Run], quantity: str, ax: Axes) -> None:
+def _draw_quantity(group: list[Run], runs: list[Run], quantity: str, title: str, ax: Axes) -> None:
     """The axes are fitted to all the runs, so that groups can be compared."""
     is_log = _fit_time(ax, runs[0].moments)
     fit_curves(ax, [run[quantity] for run in runs], log=is_log)
     draw_curves(ax, group, quantity)
-    ax.set_title(_TITLES.get(quantity) or as_text(quantity))
+    ax.set_title(title)
 
 
 def _fit_time(ax: Axes, moments: xr.Dataset) -> bool:
@@ -148,7 +157,7 @@ def _claim_panels(group: list[Run]) -> list[Panel]:
     return [
         Panel(
             partial(_draw_claims, found),
-            [partial(draw_claim_ratios, found=found)] if has_ratios(found) else [],
+            [partial(draw_claim_ratios, found=found)] if needs_ratios(found) else [],
         )
         for found in alike
     ]

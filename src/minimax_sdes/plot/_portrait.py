@@ -72,9 +72,13 @@ def _plane(moments: xr.Dataset, coordinates: Sequence[str] | None) -> list[int]:
 
 
 def default_plane(moments: xr.Dataset) -> list[int]:
-    """The first coordinate of x, and the first of y."""
+    """The first coordinate of each player. If symmetry keeps those equal, the first two of x."""
     of_y = [index for index, name in enumerate(moments["coord"].values) if name.startswith("y")]
-    return [0, of_y[0] if of_y and of_y[0] else 1]
+    second = of_y[0] if of_y and of_y[0] else 1
+    moves = runs_of(moments)[0]["sample_paths"][:, [0, second], 0]
+    moves = moves - moves[0]
+    is_symmetric = np.allclose(*moves.T, atol=0, equal_nan=True)
+    return [0, 1 if is_symmetric else second]
 
 
 def draw_portrait(ax: Axes, runs: list[Run], plane: list[int], paths: int = 1) -> None:
