@@ -26,6 +26,8 @@ CENTRED = 4
 """Paths surround z* if their mean is within twice their spread of it: the square of that."""
 
 _DIGITS = 3
+_DISTANCE = "E‖z − z*‖²"
+_AGAINST = {"met": "meeting", "not yet": "not yet at", "above": "above", "below": "below"}
 
 
 @np.errstate(all="ignore")
@@ -119,31 +121,31 @@ class _Judgement:
         return self._decay(record) > 1 / 2
 
     def _from_solution(self, distance: Curve, against_floor: str | None) -> tuple[str, str]:
-        course, last = self._course, _shown(distance.last)
-        change = f"from {_shown(distance.first)} to {last}"
         if against_floor == "met" or distance.last <= VANISHED * distance.first:
-            return "converged", f"converged to a squared distance of {last} from z*"
-        if distance.trend > 0 and distance.last > distance.first:
-            if self._floor and distance.last < self._floor:
-                return "undecided", f"is still spreading: its squared distance went {change}"
-            return "grew", f"grew: its squared distance from z* went {change}"
+            return "converged", f"converged to {_DISTANCE} = {_shown(distance.last)}"
+        change = f"{_DISTANCE} went from {_shown(distance.first)} to {_shown(distance.last)}"
+        is_below_floor = self._floor is not None and distance.last < self._floor
+        if distance.trend > 0 and distance.last > distance.first and not is_below_floor:
+            return "grew", f"grew: {change}"
         if distance.trend < 0 and distance.last <= FELL * distance.first:
-            return "converged", f"converged to a squared distance of {last} from z*, and falling"
-        if distance.trend or (against_floor == "not yet" and not self._linearized):
-            return "undecided", f"has not settled: its squared distance from z* went {change}"
-        level = _shown(distance.level)
-        if course.is_cycling:
-            return "cycled", f"cycled at a squared distance of {level} from z*"
+            return "converged", f"converged: {change}"
+        is_on_its_way = distance.trend or (against_floor == "not yet" and not self._linearized)
+        settled = None if is_on_its_way else self._on_a_level(distance)
+        return settled or ("undecided", f"has not settled: {change}")
+
+    def _on_a_level(self, distance: Curve) -> tuple[str, str] | None:
+        level = f"{_DISTANCE} = {_shown(distance.level)}"
+        if self._course.is_cycling:
+            low, high = map(_shown, distance.span)
+            swing = f"at {low}" if low == high else f"from {low} to {high}"
+            return "cycled", f"cycled, with {_DISTANCE} {swing}"
         if self._surrounds_solution():
-            return "converged", f"converged to a squared distance of {level} from z*"
-        if not course.has_stopped:
-            return "undecided", f"has not settled: its squared distance from z* went {change}"
+            return "converged", f"converged to {level}"
+        if not self._course.has_stopped:
+            return None
         if self._field_has_vanished():
-            return (
-                "converged",
-                f"converged, but to a point at a squared distance of {level} from z*",
-            )
-        return "stalled", f"stalled at a squared distance of {level} from z*"
+            return "converged", f"converged, but to another point than z*: {level}"
+        return "stalled", f"stalled at {level}"
 
     def _surrounds_solution(self) -> bool:
         course = self._course
@@ -154,10 +156,7 @@ class _Judgement:
     def _of_floor(self, against_floor: str | None) -> str:
         if not self._floor or against_floor is None:
             return ""
-        floor = f"its advised floor of {_shown(self._floor)}"
-        return {"met": f", which meets {floor}", "not yet": f", not yet at {floor}"}.get(
-            against_floor, f", {against_floor} {floor}"
-        )
+        return f", {_AGAINST[against_floor]} its advised floor of {_shown(self._floor)}"
 
     # Without one
 

@@ -55,6 +55,10 @@ class Curve:
     def level(self) -> float:
         return float(self.values[self.late].mean())
 
+    @property
+    def span(self) -> tuple[float, float]:
+        return float(self.values[self.late].min()), float(self.values[self.late].max())
+
     @cached_property
     def trend(self) -> int:
         """1 if it rises over the second half, −1 if it falls, and 0 if neither stands out."""

@@ -3,7 +3,7 @@
 Only differences of points enter, so moving the game and the first guess moves the result.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -49,13 +49,19 @@ class Equation:
     constraints: Constraints | None
     anchor: Array
     pull: float = 0.0
+    _latest: dict[bytes, Array] = field(default_factory=dict)
 
     def feasible(self, z: Array) -> Array:
         return z if self.constraints is None else self.constraints.project(z)
 
     def field_jacobian(self, point: Array) -> Array:
-        tangent = self.sample.affine_map if self.game.is_affine else self.sample.tangent(point)
-        return tangent[:, :-1]
+        if self.game.is_affine:
+            return self.sample.affine_map[:, :-1]
+        # It is the costly part, and a root's is asked for by each of its tests.
+        if point.tobytes() not in self._latest:
+            self._latest.clear()
+            self._latest[point.tobytes()] = self.sample.tangent(point)[:, :-1]
+        return self._latest[point.tobytes()]
 
     @cached_property
     def steepness(self) -> float:

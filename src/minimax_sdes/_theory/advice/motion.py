@@ -42,14 +42,19 @@ class Motion:
     eigenvalues: Array | None = None  # The drift's, if they come cheap.
 
 
-def frozen(series: Series) -> Series:
-    """With each schedule held at its first value, and without averaging."""
-    first = {
-        name: coefficients([read_schedule(text)], {graph.ETA.value: 0.0}, 0.0)[0]
-        for name, text in series.schedules.items()
-    }
-    schedules = {name: repr(float(value)) for name, value in first.items()}
-    return replace(series, schedules=schedules, decays={}, average=False, claims=())
+def frozen(series: Series, experiment: Setup) -> Series:
+    """Without averaging, and with each schedule held at its first value.
+
+    A step that reads k itself has no typical first step, so all of it is held at the last.
+    """
+    bare = replace(series, schedules={}, decays={}, average=False, claims=(), title="", models=())
+    k = 0.0 if is_steady(bare) else experiment.steps - 1.0
+    factors = {name: (1 + k * experiment.eta) ** -decay for name, decay in series.decays.items()}
+    for name, text in series.schedules.items():
+        (factor,) = coefficients([read_schedule(text)], experiment.settings(series), k)
+        factors[name] = factors.get(name, 1.0) * float(factor)
+    held = {name: f"{factor:.15g}" for name, factor in factors.items() if factor != 1}
+    return replace(bare, schedules=held)
 
 
 def is_steady(series: Series) -> bool:

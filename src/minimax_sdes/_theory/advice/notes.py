@@ -92,14 +92,15 @@ def of_series(experiment: Setup, entries: list[dict[str, Any]]) -> list[str]:
         if entry["algorithm"]["verdict"] != "unknown"
     ]
     notes = {
-        "Schedules are left out: the figures are for the first step's η and parameters.": any(
+        "Schedules are left out: the figures are for the first step's η and parameters. As these "
+        "change, so may the verdict.": any(
             series.schedules or series.decays for series in advised
         ),
         "Averaging is left out: the figures are for the iterates, not for their mean.": any(
             series.average for series in advised
         ),
-        "A step that reads k or t is taken as it is at the end of the run.": any(
-            not is_steady(frozen(series)) for series in advised
+        "A step that reads k or t is taken, with its schedules, as it is at the end of the run.": any(
+            not is_steady(frozen(series, experiment)) for series in advised
         ),
     }
     return [note for note, applies in notes.items() if applies] + _of_missing_figures(entries)

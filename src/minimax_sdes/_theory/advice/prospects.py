@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -34,15 +35,12 @@ class Adviser:
     def __init__(self, near: Neighbourhood) -> None:
         self.near, self.experiment, self.work = near, near.experiment, Work()
         self.motions = Motions(self.experiment, near.field, self.work)
-        self._built: dict[tuple[int, str], tuple[Series, Stability]] = {}
+        # Only the latest is kept, as one on a large finite sum holds a matrix for each row.
+        self.stability = lru_cache(maxsize=1)(self._stability)
 
-    def stability(self, series: Series, model: str) -> Stability:
+    def _stability(self, series: Series, model: str) -> Stability:
         """At the experiment's η."""
-        key = (id(series), model)
-        if key not in self._built:
-            motion = self.motions.of(series, model, self.experiment.eta)
-            self._built[key] = (series, self.stability_of(motion, model))
-        return self._built[key][1]
+        return self.stability_of(self.motions.of(series, model, self.experiment.eta), model)
 
     def stability_of(self, motion: Motion, model: str) -> Stability:
         stability = Stability(self.near, motion, self.work)

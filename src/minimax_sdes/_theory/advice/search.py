@@ -15,15 +15,15 @@ def sign_change(function: Function, inside: float, outside: float, accuracy: flo
 
     By false position in its Illinois form. It bisects where a value is infinite.
     """
-    points, values = [inside, outside], [function(inside), function(outside)]
+    points, values = [inside, outside], [float(function(inside)), float(function(outside))]
     allowed, last_side = accuracy * abs(outside - inside), None
     for _ in range(_MAX_EVALUATIONS):
         if abs(points[1] - points[0]) <= allowed:
             break
-        share = values[0] / (values[0] - values[1])
+        share = values[0] / (values[0] - values[1] or math.nan)
         share = share if 0 < share < 1 else 0.5
         point = points[0] + share * (points[1] - points[0])
-        value = function(point)
+        value = float(function(point))
         if value == 0 and values[1] != 0:
             return point
         side = int(not value > 0)
@@ -35,7 +35,7 @@ def sign_change(function: Function, inside: float, outside: float, accuracy: flo
 
 
 def lowest(function: Function, low: float, middle: float, high: float, accuracy: float) -> float:
-    """The minimum of a function with one valley, which is no higher at `middle` than at the ends."""
+    """The minimum of a function with one valley, and no higher at `middle` than at the ends."""
     step = _SLOPE_STEP * min(middle - low, high - middle)
 
     def descent(point: float) -> float:

@@ -171,7 +171,8 @@ class Stability:
 
     @cached_property
     def _source(self) -> Array:
-        return self._noise(self.centre @ self.centre.mT)
+        source = self._noise(self.centre @ self.centre.mT)
+        return (source + source.mT) / 2
 
     @cached_property
     def covariance(self) -> Array:

@@ -1,6 +1,7 @@
 """The advice for one experiment, as the plain data of `advise --json`."""
 
 from collections.abc import Iterator
+from copy import deepcopy
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -96,14 +97,14 @@ def _advise_near(near: Neighbourhood, advice: dict[str, Any]) -> None:
     advice |= {"isolated": near.is_isolated} | _named_rhos(near)
     advice["notes"] += notes.of_game(near)
 
-    own, before = [frozen(series) for series in experiment.series], adviser.work.left
+    own, before = [frozen(series, experiment) for series in experiment.series], adviser.work.left
+    prospects = {series: _prospects(adviser, series) for series in dict.fromkeys(own)}
+    cost_of_one = (before - adviser.work.left) / len(prospects)
+    etas = {series: _etas(adviser, series) for series in prospects}
     advice["series"] = [
-        _entry(adviser, written, series)
+        _described(experiment, written) | deepcopy(prospects[series]) | etas[series]
         for written, series in zip(experiment.series, own, strict=True)
     ]
-    cost_of_one = (before - adviser.work.left) / len(own)
-    for entry, series in zip(advice["series"], own, strict=True):
-        entry |= _etas(adviser, series)
     advice["notes"] += notes.of_series(experiment, advice["series"])
 
     suggested = [Series.of(name) for name, method in METHODS.items() if not method.parameters]
@@ -115,12 +116,13 @@ def _advise_near(near: Neighbourhood, advice: dict[str, Any]) -> None:
     labels = {series.label for series in experiment.series}
     for series in suggested:
         if series.label not in labels and adviser.work.left > _EVALUATIONS_TO_TUNE * cost_of_one:
-            entry = _entry(adviser, series, series) | _etas(adviser, series)
-            advice["series"].append(entry | {"in_file": False})
+            labels.add(series.label)
+            figures = _prospects(adviser, series) | _etas(adviser, series)
+            advice["series"].append(_described(experiment, series) | figures | {"in_file": False})
 
 
-def _entry(adviser: Adviser, written: Series, series: Series) -> dict[str, Any]:
-    values, name = written.values(adviser.experiment.eta), written.method.parameter
+def _described(experiment: Setup, written: Series) -> dict[str, Any]:
+    values, name = written.values(experiment.eta), written.method.parameter
     entry = {
         "label": written.label,
         "method": written.name,
@@ -128,10 +130,13 @@ def _entry(adviser: Adviser, written: Series, series: Series) -> dict[str, Any]:
         "sampling": written.sampling,
         "in_file": True,
         "steady": is_steady(written),
-        **{model: asdict(adviser.prospects(series, model)) for model in MODELS},
     }
     # The first parameter is a key too, unless a user has given it the name of another.
     return ({name: values[name]} if name else {}) | entry
+
+
+def _prospects(adviser: Adviser, series: Series) -> dict[str, Any]:
+    return {model: asdict(adviser.prospects(series, model)) for model in MODELS}
 
 
 def _etas(adviser: Adviser, series: Series) -> dict[str, Any]:
@@ -147,8 +152,8 @@ def _families(experiment: Setup, own: list[Series]) -> Iterator[tuple[Series, li
 
     SEG is first, in the file or not, as its quietest ρ is the paper's ρ*.
     """
-    tunable = [one for one in own if one.method.parameter and is_linear_step(one)]
-    leading = next((one for one in tunable if _is_seg(one)), Series.of("seg"))
+    tunable = [one for one in own if one.method.parameter and is_linear_step(one) and is_steady(one)]
+    leading = next((one for one in tunable if _is_seg(one)), Series.of("seg", models=()))
     members: dict[Series, list[Series]] = {_family_of(leading): []}
     for series in tunable:
         members.setdefault(_family_of(series), []).append(series)
@@ -165,7 +170,7 @@ def _family_of(series: Series) -> Series:
     others = {
         name: value for name, value in series.parameters.items() if name != series.method.parameter
     }
-    return replace(series, parameters=others, title="", models=MODELS)
+    return replace(series, parameters=others)
 
 
 def _tune(

@@ -50,9 +50,10 @@ def _end(margin: Function, inside: float, beyond: Array, accuracy: float) -> flo
     for value in beyond.tolist():
         if margin(value) == 0 and margin(value + _ROUGH * (inside - value)) > 0:
             return value  # The grid has hit the edge, as it does at ρ = 0 on a bilinear game.
-        if margin(value) <= 0:
+        if margin(value) < 0:
             return sign_change(margin, inside, value, accuracy)
-        inside = value
+        # A rate that has only sunk into the rounding of a huge drift marks no edge.
+        inside = value if margin(value) > 0 else inside
     return None
 
 
@@ -71,12 +72,12 @@ def stable_etas(adviser: Adviser, series: Series) -> Range | None:
     margin = cache(lambda value: (own if value == eta else at(value)).margin)
     etas = eta * _ETAS
     # A step that is proportional to η only gains stability as η falls.
-    trials = [*etas[etas <= eta][::-1], *([] if is_proportional else etas[etas > eta])]
-    inside = next((float(value) for value in trials if margin(value) > 0), None)
+    trials = etas[etas <= eta][::-1].tolist() + ([] if is_proportional else etas[etas > eta].tolist())
+    inside = next((value for value in trials if margin(value) > 0), None)
     if inside is None:
         return None
     high = _end(margin, inside, etas[etas > inside], _accuracy(adviser)) or math.inf
-    lower = [] if is_proportional else etas[etas < inside][::-1]
+    lower = [] if is_proportional else etas[etas < inside][::-1].tolist()
     unstable = next((value for value in lower if margin(value) < 0), None)
     return (sign_change(margin, inside, unstable, _accuracy(adviser)) if unstable else 0.0, high)
 
@@ -161,7 +162,8 @@ class Tuning:
         best = min(range(1, len(grid) - 1), key=lambda index: abs(grid[index] - self._unit))
         while (lower := min(best, best - 1, best + 1, key=floor)) != best:
             best = lower
-        if not 0 < floor(best) < math.inf:
+        beside = [floor(index) for index in (best - 1, best + 1) if 0 < index < len(grid) - 1]
+        if not all(0 < value < math.inf for value in (floor(best), *beside)):
             return None
         found = lowest(self._floor, *grid[best - 1 : best + 2], max(_accuracy(self._adviser), 1e-8))
         is_inner = min(found - low, high - found) > _EDGE * min(self._unit, high - low)
