@@ -14,6 +14,9 @@ STANDARD_ERRORS = 4
 _LEAST_TREND = 0.02
 """A curve that changes by a smaller share over half of the run is level."""
 
+_LEAST_TREND_OF_PEAKS = 0.1
+"""The same for its peaks, by quarter. It is more, as records fall beside the true peaks."""
+
 _SWINGS = 3
 """A trend must exceed so many deviations of the swings about it. A wave's best line does not."""
 
@@ -71,7 +74,15 @@ class Curve:
         # One path may carry a mean that explodes. Its relative error is then 1, and no more.
         error = np.sqrt(2) * np.median(np.fmin(self.errors[self.late] / values, 1))
         is_clear = abs(change) > max(_LEAST_TREND, _SWINGS * swings, STANDARD_ERRORS * error)
-        return int(np.sign(change)) if is_clear else 0
+        return int(np.sign(change)) if is_clear else self._trend_of_peaks(error)
+
+    def _trend_of_peaks(self, error: float) -> int:
+        """Wide swings hide a trend from a line. Their peaks show it, quarter after quarter."""
+        quarters = np.minimum(4 * self.times // self.times[-1], 3)
+        peaks = [self.values[quarters == one].max(initial=0.0) for one in (1, 2, 3)]
+        changes = np.diff(np.log(peaks))
+        least = max(_LEAST_TREND_OF_PEAKS, STANDARD_ERRORS * error)
+        return int(np.all(changes > least)) - int(np.all(changes < -least))
 
 
 class Course:

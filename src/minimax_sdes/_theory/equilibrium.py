@@ -125,7 +125,7 @@ def _searched(game: BaseGame, start: Array, constraints: Constraints | None) -> 
 
 def _affordable_iterations(game: BaseGame) -> int:
     """An iteration takes a Jacobian, a line search and an inverse. NumPy is slower than kernels."""
-    size, slowdown, line_search, inversion = game.dimension, 4, 16, 0.1
+    size, slowdown, line_search, inversion = game.dimension, 16, 16, 0.1
     fields = line_search + (0 if game.is_affine else size)
     cost = slowdown * game.field_cost * fields + inversion * size**3
     return int(min(_WORK / cost, _MOST_ITERATIONS))

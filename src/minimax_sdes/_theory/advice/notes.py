@@ -93,9 +93,7 @@ def of_series(experiment: Setup, entries: list[dict[str, Any]]) -> list[str]:
     ]
     notes = {
         "Schedules are left out: the figures are for the first step's η and parameters. As these "
-        "change, so may the verdict.": any(
-            series.schedules or series.decays for series in advised
-        ),
+        "change, so may the verdict.": any(series.schedules or series.decays for series in advised),
         "Averaging is left out: the figures are for the iterates, not for their mean.": any(
             series.average for series in advised
         ),

@@ -152,7 +152,9 @@ def _families(experiment: Setup, own: list[Series]) -> Iterator[tuple[Series, li
 
     SEG is first, in the file or not, as its quietest ρ is the paper's ρ*.
     """
-    tunable = [one for one in own if one.method.parameter and is_linear_step(one) and is_steady(one)]
+    tunable = [
+        one for one in own if one.method.parameter and is_linear_step(one) and is_steady(one)
+    ]
     leading = next((one for one in tunable if _is_seg(one)), Series.of("seg", models=()))
     members: dict[Series, list[Series]] = {_family_of(leading): []}
     for series in tunable:

@@ -72,7 +72,9 @@ def stable_etas(adviser: Adviser, series: Series) -> Range | None:
     margin = cache(lambda value: (own if value == eta else at(value)).margin)
     etas = eta * _ETAS
     # A step that is proportional to η only gains stability as η falls.
-    trials = etas[etas <= eta][::-1].tolist() + ([] if is_proportional else etas[etas > eta].tolist())
+    trials = etas[etas <= eta][::-1].tolist() + (
+        [] if is_proportional else etas[etas > eta].tolist()
+    )
     inside = next((value for value in trials if margin(value) > 0), None)
     if inside is None:
         return None
