@@ -99,7 +99,8 @@ def test_multiplicative_noise_limits_eta_in_mean_square():
     ).advise()
     # (1 − 4η)² + 9η² = 1
     assert advice["series"][0]["largest_stable_eta"] == pytest.approx(8 / 25)
-    assert advice["series"][0]["sde"] == pytest.approx({"rate": 4 - 0.02 * 9 / 2, "noise_floor": 0})
+    sde = advice["series"][0]["sde"]
+    assert (sde["rate"], sde["noise_floor"]) == pytest.approx((4 - 0.02 * 9 / 2, 0))
 
 
 def test_a_nonlinear_game_is_linearized_at_its_equilibrium():

@@ -240,7 +240,7 @@ def test_a_degenerate_point_is_no_line_of_equilibria():
 def test_moving_a_game_changes_no_figure():
     def figures(shift):
         game = Game("(x - s)*(y - s) + cosh(x - s)", parameters={"s": shift})
-        advice = build(game, ["momentum", "optimistic"], start=1 + shift).advise()
+        advice = build(game, ["past_seg", "optimistic"], start=1 + shift).advise()
         return [
             one["algorithm"][key] for one in advice["series"] for key in ("rate", "noise_floor")
         ]
