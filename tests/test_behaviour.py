@@ -86,6 +86,11 @@ def test_no_solution_or_advice_is_needed(formula, method, noise, behaviour):
     assert described(moments, None)["behaviour"] == behaviour
 
 
+def test_a_spiral_into_another_point_is_no_cycle():
+    pulled = {"pulled": {"step": ["z = z - eta*(F(z) + 0.15*(z - 5))"]}}
+    assert described(*run("x*y", "pulled", optimizers=pulled))["behaviour"] == "stalled"
+
+
 def test_a_cycle_is_reported_with_its_distances_and_the_floor_that_it_misses():
     item = described(*run(FORSAKEN, "sgda", noise=NOISE))
     assert item["noise_floor"] == pytest.approx(0.0066, abs=5e-5)

@@ -121,7 +121,9 @@ class _Judgement:
         return self._decay(record) > 1 / 2
 
     def _from_solution(self, distance: Curve, against_floor: str | None) -> tuple[str, str]:
-        if against_floor == "met" or distance.last <= VANISHED * distance.first:
+        # Without noise a floor is all bias: a run that meets it has stopped short of z*.
+        is_at_noise_floor = against_floor == "met" and self._course.spread > 0
+        if is_at_noise_floor or distance.last <= VANISHED * distance.first:
             return "converged", f"converged to {_DISTANCE} = {_shown(distance.last)}"
         change = f"{_DISTANCE} went from {_shown(distance.first)} to {_shown(distance.last)}"
         is_below_floor = self._floor is not None and distance.last < self._floor

@@ -27,6 +27,9 @@ _CYCLE_KURTOSIS = 2.25
 _CROSSINGS = 3
 """A path that crosses its own mean so often has been round at least once."""
 
+_SHRUNK = 0.5
+"""Swings whose variance falls to this share within a quarter of the run are dying out."""
+
 _ROAMS = 0.5
 """A path that roams over this share of all paths' variance is not held in a well of its own."""
 
@@ -175,7 +178,13 @@ class Course:
         widest = self._wanderings[:, self._variances.argmax()]
         crossings = np.count_nonzero(np.diff(widest > 0, axis=0), axis=0)
         is_ring = not self.spread or self._kurtosis < _CYCLE_KURTOSIS
-        return bool(np.median(crossings) >= _CROSSINGS) and self._roams and is_ring
+        comes_round = bool(np.median(crossings) >= _CROSSINGS)
+        return comes_round and self._roams and is_ring and not self._is_spiralling_in
+
+    @property
+    def _is_spiralling_in(self) -> bool:
+        earlier, later = (part.var(axis=0).sum() for part in np.array_split(self._wanderings, 2))
+        return bool(later < _SHRUNK * earlier)
 
     @property
     def is_one_cloud(self) -> bool:

@@ -97,7 +97,7 @@ def of_series(experiment: Setup, entries: list[dict[str, Any]]) -> list[str]:
         "Averaging is left out: the figures are for the iterates, not for their mean.": any(
             series.average for series in advised
         ),
-        "A step that reads k or t is taken, with its schedules, as it is at the end of the run.": any(
+        "A step that reads k or t is taken, with its schedules, as it is at the last step.": any(
             not is_steady(frozen(series, experiment)) for series in advised
         ),
     }

@@ -29,6 +29,9 @@ _PARAMETERS = _RATIO ** np.arange(-3, 13)
 _ACCURACY, _ROUGH = 1e-11, 1e-6
 """Of a search, on small games and on those of over `_SMALL` coupled coordinates."""
 
+_MINIMUM = 1e-8
+"""A minimum is flat, so it cannot be placed much better than this."""
+
 _SMALL = 16
 _CURVE_POINTS, _FEW_CURVE_POINTS, _CURVE_SIZE = 40, 7, 64
 _CURVE_REACH, _CURVE_MARGIN = 3, 1.3
@@ -143,8 +146,8 @@ class Tuning:
         if inside is None:
             # A narrow range may lie between two values of the grid.
             best = 1 + int(np.argmax([margin(value) for value in grid[1:-1].tolist()]))
-            around = grid[best - 1 : best + 2].tolist()
-            inside = lowest(lambda value: -margin(value), *around, _ROUGH)
+            before, middle, after = grid[best - 1 : best + 2].tolist()
+            inside = lowest(lambda value: -margin(value), before, middle, after, _ROUGH)
             if not margin(inside) > 0:
                 return None
         low = _end(margin, inside, grid[grid < inside][::-1], accuracy)
@@ -167,7 +170,8 @@ class Tuning:
         beside = [floor(index) for index in (best - 1, best + 1) if 0 < index < len(grid) - 1]
         if not all(0 < value < math.inf for value in (floor(best), *beside)):
             return None
-        found = lowest(self._floor, *grid[best - 1 : best + 2], max(_accuracy(self._adviser), 1e-8))
+        accuracy = max(_accuracy(self._adviser), _MINIMUM)
+        found = lowest(self._floor, grid[best - 1], grid[best], grid[best + 1], accuracy)
         is_inner = min(found - low, high - found) > _EDGE * min(self._unit, high - low)
         return found if is_inner and self._grid[1] < found < self._grid[-2] else None
 
