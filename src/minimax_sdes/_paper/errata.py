@@ -43,7 +43,7 @@ ERRATA = {
     "low_start": Erratum(
         "result",
         "Corollaries F.3 and F.10, for α > 1",
-        "A bound on the noise by a power of E[H] above 1 ensures convergence only from a low start.",
+        "Bounding the noise by a power of E[H] above 1 ensures convergence only from a low start.",
     ),
     "scheduler_without_limit": Erratum(
         "result",
