@@ -10,7 +10,7 @@ from .graph import Node, in_order, select
 
 _DEEPEST = 8
 """Enough for a softmax over 256 classes. Each level can double the size of the result."""
-_MOST_CHOICES_TO_PAIR = 16
+_MOST_TERMS_TO_PAIR = 16
 """Pairing takes time quadratic in their number."""
 
 
@@ -37,10 +37,14 @@ def flat_sum(*nodes: Node) -> Node:
 def branched_sum(*nodes: Node, depth: int = _DEEPEST) -> Node:
     """Their sum, with each term that also occurs in the branches of a choice moved into them."""
     terms, parts = terms_of(*nodes), []
+    marked = defaultdict(list)
+    for term in terms:
+        marked[_mark(term)].append(term)
     for choice in reversed(in_order(terms)):
         if depth and choice.operation == "select" and choice in terms:
             inside = _marks_within(choice, depth) | _mark_of_opposite(choice, terms)
-            joined = {term: terms.pop(term) for term in in_order(terms) if _mark(term) in inside}
+            found = in_order(term for mark in inside for term in marked.pop(mark, []))
+            joined = {term: terms.pop(term) for term in found}
             parts.append(_distributed(choice.arguments[0], joined, depth - 1))
     return nodes[0].graph.total([*parts, *(term * terms[term] for term in in_order(terms))])
 
@@ -76,9 +80,9 @@ def _mark_of_opposite(choice: Node, terms: dict[Node, Fraction]) -> set[tuple[st
         times = sign * terms[term]
         return {frozenset(terms_of(times * branch).items()) for branch in term.arguments[1:]}
 
-    others = [one for one in in_order(terms) if one.operation == "select" and one is not choice]
-    if len(others) > _MOST_CHOICES_TO_PAIR:
+    if len(terms) > _MOST_TERMS_TO_PAIR:
         return set()
+    others = [one for one in in_order(terms) if one.operation == "select" and one is not choice]
     return set([_mark(one) for one in others if branches(one, -1) == branches(choice, 1)][:1])
 
 

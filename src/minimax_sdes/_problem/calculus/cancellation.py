@@ -54,7 +54,7 @@ def cancelled(total: sympy.Add, variables: set[sympy.Symbol], is_delicate: bool)
     A sum under a logarithm or in a denominator `is_delicate`. There it is worth joining two
     denominators, and a subtraction that is left does less harm than in the sum as it was.
     """
-    if not total.has(*_IN_EXPONENTIALS):
+    if len(total.args) > _MOST_TERMS or not total.has(*_IN_EXPONENTIALS):
         return total
     letters = _Letters()
     ratios, others = [], []
