@@ -12,7 +12,7 @@ import numpy as np
 
 from .._problem.games import Array, BaseGame
 from .precise import OutOfReach, precise_value
-from .stored import nudged
+from .stored import NUDGE, nudged
 from .verdicts import ROUNDING, Evidence, undecided
 
 _POINTS = 12
@@ -23,7 +23,7 @@ _CHARACTERS_IN_ALL = 8_000
 """A long formula is tried on fewer rows, since arithmetic in many digits is slow."""
 
 _OFF_THE_KINK = 1e-4
-"""A path may rest on a kink, where no difference applies. Points are moved off it by this share."""
+"""A path may rest on a kink, where no difference applies. Points are moved off by about this."""
 _PRECISIONS = (384, 1536, 6144)
 """Bits. A mismatch counts only at the last, which resolves exp(±2,000) beside 1."""
 _BITS_PER_BIT_OF_STEP = 6
@@ -34,7 +34,9 @@ _SMALLEST_SCALE = 1e-6
 """A flat tail is held to this scale, since its terms may be of size 1 before they cancel."""
 _NUDGE_MARGIN = 10
 
-_FLOAT_STEPS = 10.0 ** -np.arange(3, 9)
+_FLOAT_STEPS = 6
+_LONGEST_STEP, _SHORTEST_STEP, _SHORTEST_SHARE = 1e-3, 1e-8, 1e-10
+"""The last is of the point's size, which rounds each step."""
 _FLOAT_TOLERANCE = 1e-4
 """A one-sided difference in floats has at best half of their digits. This leaves a wide margin."""
 
@@ -49,7 +51,7 @@ def derivatives_against_differences(game: BaseGame, visited: Array) -> Evidence:
     shares = []
     for part, point in trials:
         shift, u, v = generator.normal(size=(3, game.dimension))
-        point = point + _OFF_THE_KINK * np.where(point, point * shift, np.abs(shift))
+        point = _off_kinks(point, shift)
         if (share := compare(part, point, u, v)) is not None:
             shares.append(max(share, _transposition(part, point, u, v)))
     if not shares:
@@ -64,6 +66,12 @@ def derivatives_against_differences(game: BaseGame, visited: Array) -> Evidence:
         reason = " But some paths left the formula's domain, where its derivatives mean nothing."
         return undecided(detail + reason, max(shares), 1.0)
     return Evidence(max(shares), 1.0, detail)
+
+
+def _off_kinks(point: Array, shift: Array) -> Array:
+    """It keeps its signs, and leaves 0 upwards, so as to stay within a formula's domain."""
+    sizes = np.maximum(_OFF_THE_KINK * np.abs(point).clip(max=1), NUDGE * np.abs(point))
+    return point + np.where(point, sizes * shift, _OFF_THE_KINK * np.abs(shift))
 
 
 def _spread_out(visited: Array, count: int) -> Array:
@@ -178,7 +186,9 @@ def _slope_mismatch(
     function: Callable[[Array], Array], terms: Array, point: Array, v: Array
 ) -> float | None:
     """Of the sum of `terms`, against the function's slope along v. None if that is not settled."""
-    steps = _FLOAT_STEPS * max(1.0, np.abs(point).max())
+    size = max(1.0, np.abs(point).max())
+    shortest = max(_SHORTEST_STEP, _SHORTEST_SHARE * size)
+    steps = np.geomspace(_LONGEST_STEP * size, shortest, _FLOAT_STEPS)
     values = function(point[:, None] + v[:, None] * np.concatenate([[0], steps, -steps]))
     ahead, behind = np.split(values[1:] - values[0], 2) / np.array([steps, -steps])
     central = (ahead + behind) / 2

@@ -36,10 +36,13 @@ def noise_against_definition(runs: Sequence[StoredRun]) -> Evidence:
     for run in runs:
         series = _HELD_STILL if run.model == "sde2" else run.series
         results = scheme_of(run.experiment, series, run.model).results
-        if results not in shares and (share := _mismatch(run, series, results)) is not None:
-            shares[results] = (share, run.title)
+        # After its first step a memory is no longer 0. If that step is lost, the start serves.
+        for state in (run.witnesses(side)[0, :, 0] for side in ("after", "before")):
+            share = None if results in shares else _mismatch(run, series, results, state)
+            if share is not None:
+                shares[results] = (share, run.title)
     if not shares:
-        return undecided("After the first step the paths are lost, or their noise is too small.")
+        return undecided("The noise is too near rounding to be measured.")
     share, title = max(shares.values())
     detail = (
         f"{len(shares)} scheme(s), each from a state that it reached. The largest difference, "
@@ -48,11 +51,13 @@ def noise_against_definition(runs: Sequence[StoredRun]) -> Evidence:
     return Evidence(share, 1.0, detail)
 
 
-def _mismatch(run: StoredRun, series: Series, results: Sequence[Node]) -> float | None:
+def _mismatch(
+    run: StoredRun, series: Series, results: Sequence[Node], state: Array
+) -> float | None:
     """As a share of what rounding allows. None if the noise is too small to tell."""
     experiment = run.experiment
     program = experiment.program(series, run.model)
-    state = run.witnesses("after")[0, :, 0].reshape(-1, experiment.game.dimension)
+    state = state.reshape(-1, experiment.game.dimension)
     if series is _HELD_STILL:
         state = state[[0, 0]]
     # The projection comes after the step, and is no part of its law.

@@ -76,7 +76,7 @@ def _of_the_theory(experiment: Setup, index: int, with_sde2: bool) -> Checks:
 
 def _on_any_game(experiment: Setup, moments: Contents) -> Checks:
     runs, replay = stored_runs(experiment, moments), Replay(experiment)
-    visited = np.concatenate([np.hstack(run["sample_paths"][..., :2]).T for run in runs])
+    visited = np.concatenate([run["sample_paths"][..., path] for run in runs for path in (0, 1)])
     yield (
         "derivatives",
         "Derivatives against differences",

@@ -100,10 +100,13 @@ class Replay:
         """An SDE's step has many substeps, so it gets its latest, and once for a grid its first."""
         if run.model == "algorithm":
             return self.steps
-        reached = np.isfinite(run.witnesses("after")[: len(self.steps)]).all(axis=1).any(axis=1)
+        is_finite = np.isfinite(run.witnesses("after")[: len(self.steps)])
+        reached = np.any(np.all(is_finite, axis=1), axis=1)
         latest = max(np.compress(reached, self.steps), default=1)
         earlier = self.experiment.series[: run.index]
-        is_in_grid = any(one.method == run.series.method and run.model in one.models for one in earlier)
+        is_in_grid = any(
+            one.method == run.series.method and run.model in one.models for one in earlier
+        )
         return [int(latest)] if is_in_grid else sorted({1, int(latest)})
 
 
@@ -131,7 +134,7 @@ class _Step:
         paths = list(range(len(self.replay.paths)))
         replayed = self._taken(self.before, paths)
         shares = []
-        for path in np.flatnonzero(np.isfinite(replayed).all(axis=0)):
+        for path in np.flatnonzero(np.isfinite(replayed).all(axis=0)).tolist():
             share = self._share(self.after[:, [path]], replayed, path)
             if share > 1:
                 # An unstable step, or a kink, magnifies rounding as it does a nudge.

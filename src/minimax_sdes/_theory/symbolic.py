@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 import sympy
 
-from .._expressions.syntax import parse
 from .._methods import graph
 from .._methods.graph import DRAW, NUMBER, ORACLES, SETTING, STATE, Node
-from .._methods.language import _ARGUMENTS, _ASSIGNMENT
+from .._methods.language import BUILT_IN_NAMES, read_assignment, read_tree
 from .._methods.program import Program
 from .._methods.structure import noise_degrees, points_asked
 from .._problem.experiment import Series, Setup
@@ -77,17 +76,17 @@ def _label(series: Series) -> str:
 def _definition(series: Series) -> list[str]:
     """The method's step as it was written, and the G that it proposes for its SDE."""
     method = series.method
+    assigned = [name for name, _ in map(read_assignment, method.step)]
+    known = [*BUILT_IN_NAMES, *method.parameters, *method.memory, *assigned]
 
     def shown(text: str) -> str:
-        return latex.of_step(parse(text, _ARGUMENTS), series.is_independent)
+        return latex.of_step(read_tree(text, known), series.is_independent)
 
     lines = [
         rf"{latex.of_name(name)} = {shown(start)} \quad \text{{at the start}}"
         for name, start in method.memory.items()
     ]
-    for line in method.step:
-        name, sign, text = _ASSIGNMENT.findall(line.replace("−", "-"))[0]
-        text = f"{name} {sign[0]} ({text})" if sign[0] in "+-*/" else text
+    for name, text in map(read_assignment, method.step):
         lines.append(rf"{latex.of_name(name)} \leftarrow {shown(text)}")
     if method.sde and not series.alternating:
         lines.append(rf"G = {shown(method.sde)} \quad \text{{in the SDE}}")

@@ -96,7 +96,7 @@ class Node:
         if self.is_number:
             return self.label, self.graph.one
         return (
-            (self.label, *self.arguments) if self.operation == "multiple" else (Fraction(1), self)
+            (self.label, self.arguments[0]) if self.operation == "multiple" else (Fraction(1), self)
         )
 
     def like(self, value: "Node | Number") -> "Node":

@@ -22,7 +22,9 @@ def rescaled(total: sympy.Add, variables: set[sympy.Symbol], read: Reader) -> Sc
     # A constant goes first, which shows that the sum is never 0.
     terms = sorted(total.args, key=lambda term: not term.is_Number)
     split = [term.as_independent(*variables, as_Add=False) for term in terms]
-    powers = [{} if moving == 1 else moving.as_powers_dict() for _, moving in split]
+    powers: list[dict[sympy.Expr, sympy.Expr]] = [
+        {} if moving == 1 else moving.as_powers_dict() for _, moving in split
+    ]
     exponents = [sympy.sympify(exponent) for term in powers for exponent in term.values()]
     if not exponents or not all(one.is_even and one > 0 for one in exponents):
         return Scaled.of(known_norm(read(total)) if _is_quadratic_norm(powers) else read(total))
