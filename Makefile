@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses auto --dist loadfile --no-loadscope-reorder
 # The tests that start no workflow, and compile few kernels.
-QUICK := project config table stored_results
+QUICK := project values config table formula equilibrium fits verdicts stored_results
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: all gallery lint quick test test-cluster bench

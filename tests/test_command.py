@@ -105,10 +105,10 @@ def test_a_users_report_shows_findings_as_text(tmp_path):
     }
     text = (out / "report" / "index.html").read_text()
     for finding in (
-        "paths diverged",
-        "ρ‖∇F‖ is large",
-        "η‖∇Ḡ‖ is large",
-        "poor fit",
+        "It diverged",
+        "Try a smaller ρ",
+        "Try a smaller η",
+        "raise <code>substeps</code>",
         "sde2",
         "&lt;script&gt;",
     ):

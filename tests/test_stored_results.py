@@ -15,6 +15,7 @@ from minimax_sdes._results import netcdf
 from minimax_sdes._results.shards import read_shard
 
 VERSION_1 = ROOT / "tests" / "stored" / "version_1"
+VERSION_2 = ROOT / "tests" / "stored" / "version_2"
 
 
 def test_version_1_moments_open_whole():
@@ -39,8 +40,30 @@ def test_version_1_shards_open():
     )
 
 
-def test_its_config_still_reads():
-    assert load_study(VERSION_1 / "study.yaml").experiments["stored"].paths == 512
+def test_version_2_moments_open_whole():
+    moments = open_moments(VERSION_2 / "stored.nc")
+    xarray.testing.assert_equal(moments, xarray.load_dataset(VERSION_2 / "stored.nc"))
+    assert moments.attrs["format_version"] == 2
+    assert all("long_name" in variable.attrs for variable in moments.variables.values())
+    assert {"product", "claimed", "halved_mean_gap", "baseline_mean_gap"} <= set(moments)
+    np.testing.assert_allclose(moments["equilibrium"], [3, 0], atol=1e-12)
+    mu = 0.5 - 1j
+    w = (1 + 1j) * (1 - 0.1 * mu * (1 - 0.5 * mu)) ** 4
+    last = moments.sel(series=0, model="algorithm", step=4)
+    np.testing.assert_allclose(last["exact_mean"], [3 + w.real, w.imag])
+    assert abs(last["sq_distance"] - last["exact_sq_distance"]) < Z * last["sq_distance_se"]
+
+
+def test_version_2_shards_open():
+    (path,) = VERSION_2.glob("*_paths*.nc")
+    optimizer, *_ = read_shard(path)
+    stored = open_moments(VERSION_2 / "stored.nc")["mean"][0, 0]
+    np.testing.assert_array_equal(optimizer.mean[:, :2], stored)
+
+
+@pytest.mark.parametrize("version", [VERSION_1, VERSION_2], ids=lambda folder: folder.name)
+def test_its_config_still_reads(version):
+    assert load_study(version / "study.yaml").experiments["stored"].paths == 512
 
 
 def test_a_newer_format_or_another_file_is_refused(tmp_path):

@@ -59,10 +59,12 @@ def _wrapped(line: str) -> str:
 
 
 def _overrides(arguments: argparse.Namespace) -> dict[str, int]:
-    from .._inputs.schema import read_paths
+    from .._inputs.values import whole
 
+    if arguments.paths is None:
+        return {}
     with located("--paths"):
-        return {} if arguments.paths is None else {"paths": read_paths(arguments.paths)}
+        return {"paths": whole(2, 10**9)(arguments.paths)}  # As the study's key `paths`.
 
 
 def _cores(arguments: argparse.Namespace) -> int:
