@@ -17,8 +17,10 @@ experiments:
     paths: 256
     records: 8
     models: [algorithm]
+    observe:
+      separation: x124 - x125       # of the classes' mean scores: 0 for useless weights, 1 for perfect ones
     methods:
       - name: sgda
         schedule: 1/sqrt(k + 1)
         average: true
-        claims: [{quantity: sq_distance, at_most: 1, after: 3e6}]
+        claims: [{quantity: separation, at_least: 0.5, after: 3e6}]

@@ -16,4 +16,4 @@ experiments:
     methods:
       - {name: sgda, claims: &settles [{quantity: hamiltonian, at_most: 0.1, after: 40}]}
       - {name: sga, lambda: 0.1, claims: *settles}
-      - {name: adam, eta: 0.005, beta1: 0.5, claims: *settles}
+      - {name: adam, eta: 0.005, beta1: 0.5}

@@ -1,6 +1,6 @@
 # The linear Wasserstein GAN of optimism.yaml, over 100 rows. Going through the rows in a new order
 # each epoch lowers SEG's noise floor twelvefold, at the ends of epochs. The paper's SDE knows
-# nothing of the order, so it fits only the run with replacement.
+# nothing of the order, so its floor stays near the higher one.
 #
 # After Emmanouilidis, Vidal and Loizou (2024),
 # github.com/emmanouilidisk/Stochastic-Extragradient-with-Random-Reshuffling.
@@ -20,7 +20,6 @@ experiments:
     steps: 25_000
     records: 250                    # one at the end of each epoch
     paths: 512
-    substeps: 4
     methods:
       - name: seg
         rho: 0.04
@@ -31,4 +30,5 @@ experiments:
     methods:
       - name: seg
         rho: 0.04
-        claims: [{quantity: sq_distance, equals: 2*0.011673, after: 220, tolerance: 1e-3}]
+        # The floor is 2*0.011673. This run has no exact moments, so it claims what a sample can show.
+        claims: [{quantity: sq_distance, at_most: 2*0.14312/8, after: 220}]

@@ -106,6 +106,7 @@ WORDS = ["sgda", "sga", "seg", "adam", "momentum", "optimistic", "past_seg", "co
     [
         *(("sge", "seg"), ("Past-SEG", "past_seg"), ("momemtum", "momentum"), ("cso", "cos")),
         *(("optimstic", "optimistic"), ("ogda", "optimistic"), ("arctan", "atan")),
+        ("coss", "cos"),
     ],
 )
 def test_a_slip_gets_its_word(typed, meant):

@@ -83,9 +83,10 @@ def _letters(word: str) -> str:
 
 
 def _is_slip(typed: str, word: str) -> bool:
-    """Two neighbouring letters swapped, or one letter wrong in a long word."""
+    """Two neighbouring letters swapped, one doubled, or one wrong in a long word."""
     swaps = (word[:i] + word[i + 1] + word[i] + word[i + 2 :] for i in range(len(word) - 1))
-    if typed in swaps:
+    doubles = (word[: i + 1] + word[i:] for i in range(len(word)) if word[i].isalpha())
+    if typed in swaps or typed in doubles:
         return True
     if len(word) < _LONG_WORD or not (typed + word).isalpha():
         return False
