@@ -15,6 +15,9 @@ from .newton import EPSILON, Budget, Equation, newton, rank, row_sizes
 _WORK = 4e9
 """Rough nanoseconds that one search may take."""
 
+_ONE_TRY, _WORK_FOR_ONE_TRY = 12, 4e10
+"""A large game may take longer, for the iterations that Newton's method needs from one guess."""
+
 _MOST_ITERATIONS, _FEWEST_ITERATIONS = 600, 4
 _ITERATIONS_ON_ALL_ROWS = 30
 """If the work allows fewer than these, a finite sum is searched on `_SAMPLED_ROWS` of its rows."""
@@ -114,21 +117,21 @@ def _searched(game: BaseGame, start: Array, constraints: Constraints | None) -> 
     sample = game
     if not game.is_affine and _affordable_iterations(game) < _ITERATIONS_ON_ALL_ROWS:
         sample = game.thinned(_SAMPLED_ROWS)
-    budget = Budget(_affordable_iterations(sample))
-    if budget.iterations < _FEWEST_ITERATIONS:
+    if _affordable_iterations(sample, _WORK_FOR_ONE_TRY) < _ONE_TRY:
         return None
+    budget = Budget(max(_affordable_iterations(sample), _ONE_TRY))
     point = _nearest_root(Equation(sample, sample, constraints, start), budget)
     if point is None or sample is game:
         return point
     return _root_from(Equation(game, sample, constraints, start), point, Budget(_MOST_ITERATIONS))
 
 
-def _affordable_iterations(game: BaseGame) -> int:
+def _affordable_iterations(game: BaseGame, work: float = _WORK) -> int:
     """An iteration takes a Jacobian, a line search and an inverse. NumPy is slower than kernels."""
     size, slowdown, line_search, inversion = game.dimension, 16, 16, 0.1
     fields = line_search + (0 if game.is_affine else size)
     cost = slowdown * game.field_cost * fields + inversion * size**3
-    return int(min(_WORK / cost, _MOST_ITERATIONS))
+    return int(min(work / cost, _MOST_ITERATIONS))
 
 
 def _nearest_root(equation: Equation, budget: Budget) -> Array | None:
@@ -189,6 +192,8 @@ def _slid_towards_start(equation: Equation, root: Array, budget: Budget) -> Arra
 
 
 def _root_from(equation: Equation, guess: Array, budget: Budget) -> Array | None:
+    if budget.iterations <= 0:
+        return None
     point = equation.feasible(_tidied(equation, newton(equation, guess, budget)))
     if not _is_root(equation, point):
         return None
