@@ -107,7 +107,7 @@ def needs_ratios(found: list[Claimed]) -> bool:
     """Whether some curve runs close to its formula, and none is negative."""
     ratios = [claim.run[claim.quantity] / claim.values for claim in found]
     close = [np.count_nonzero((ratio > 1 / _CLOSE) & (ratio < _CLOSE)) for ratio in ratios]
-    return max(close) > 1 and not any(np.any(claim.run[claim.quantity] < 0) for claim in found)
+    return int(max(close)) > 1 and not any(np.any(claim.run[claim.quantity] < 0) for claim in found)
 
 
 def draw_claim_ratios(ax: Axes, found: list[Claimed]) -> None:

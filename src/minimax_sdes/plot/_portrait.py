@@ -77,7 +77,7 @@ def default_plane(moments: xr.Dataset) -> list[int]:
     second = of_y[0] if of_y and of_y[0] else 1
     moves = runs_of(moments)[0]["sample_paths"][:, [0, second], 0]
     moves = moves - moves[0]
-    is_symmetric = np.allclose(*moves.T, atol=0, equal_nan=True)
+    is_symmetric = np.allclose(moves[:, 0], moves[:, 1], atol=0, equal_nan=True)
     return [0, 1 if is_symmetric else second]
 
 

@@ -107,7 +107,7 @@ def fit_values(ax: Axes, needed: Array, wanted: Array, log: bool) -> None:
 
 
 def fit_time(ax: Axes, times: Array, log: bool) -> None:
-    log = log and np.count_nonzero(times) > 1
+    log = log and len(times[times > 0]) > 1
     ax.set_xlim(times[times > 0][0] if log else times[0], times[-1])
     if log:
         ax.set_xscale("log", nonpositive="mask")

@@ -99,7 +99,7 @@ def _fit(ax: Axes, marked: Array, sweeps: list[Sweep]) -> None:
     rates, floors = points[points[:, 1] <= highest].T
     with_room = np.array([floors.min() / 1.2, floors.max() * 1.1])
     fit_values(ax, with_room, with_room, log=floors.max() > np.sqrt(LOG_SPAN) * floors.min())
-    ax.set_xlim(0, 1.12 * rates.max())
+    ax.set_xlim(-0.04 * rates.max(), 1.12 * rates.max())
     ax.locator_params("x", nbins=6)
 
 
