@@ -92,8 +92,10 @@ def test_the_mailed_report_opens_offline(results, tmp_path, width):
     folder = shutil.copytree(results / "report", tmp_path / "mailed")
     claims = json.loads((folder / "check" / "claims.json").read_text())
     with opened(folder / "index.html", width) as page:
-        assert page.locator(".claim").count() == len(claims)
-        assert sum(map(int, page.locator("#counts td").all_inner_texts())) == len(claims)
+        shown = page.eval_on_selector_all("div.claim[id]", "cards => cards.map(card => card.id)")
+        assert sorted(shown) == sorted(claim["id"] for claim in claims)
+        assert "No check fails" in page.locator("#conclusion").inner_text()
+        page.eval_on_selector_all("details", "parts => parts.forEach(part => part.open = true)")
         assert page.locator("figure img").count() >= len(FIGURES)
         # A fraction stands taller than a line only if it was typeset.
         assert page.locator("#seg_least_variance mfrac").first.bounding_box()["height"] > 30
