@@ -19,6 +19,9 @@ FELL = 1e-3
 VANISHED = 1e-12
 """And at this share it has, whatever rounding does to it from then on."""
 
+ROUNDING = 1e-24
+"""Below this share, its digits are only rounding and are not shown."""
+
 NEAR_FLOOR = {False: 0.1, True: 0.25}
 """A floor is met within this share of it, by whether the advice is from a linearization."""
 
@@ -121,6 +124,8 @@ class _Judgement:
         return self._decay(record) > 1 / 2
 
     def _from_solution(self, distance: Curve, against_floor: str | None) -> tuple[str, str]:
+        if distance.last <= ROUNDING * distance.first:
+            return "converged", "converged to z*, to rounding"
         # Without noise a floor is all bias: a run that meets it has stopped short of z*.
         is_at_noise_floor = against_floor == "met" and self._course.spread > 0
         if is_at_noise_floor or distance.last <= VANISHED * distance.first:
