@@ -23,6 +23,9 @@ jax.config.update("jax_enable_x64", True)
 
 PATHS, ETA, RHO, SIGMA, START = 1024, 0.01, 0.05, 0.1, 0.1
 
+TABLE_ROWS = 32
+"""Few, since each of our three records costs a pass over the table, and the peer makes none."""
+
 Runner = Callable[[int], Any]
 
 
@@ -131,7 +134,10 @@ def function(size: int, steps: int) -> Case:
 
 
 def function_on_data(inputs: int, hidden: int, steps: int, batch: int = 8) -> Case:
-    data, x_size = np.random.default_rng(0).normal(size=(200, inputs + 1)), (inputs + 1) * hidden
+    data, x_size = (
+        np.random.default_rng(0).normal(size=(TABLE_ROWS, inputs + 1)),
+        (inputs + 1) * hidden,
+    )
     held = jnp.asarray(data)
 
     def mean_loss(x: Any, y: Any, rows: Any) -> Any:
@@ -159,7 +165,7 @@ CASES = {
     "function, 2 coordinates": partial(function, 1, 500),
     "function, 100": partial(function, 50, 40),
     "function, 2000": partial(function, 1000, 15),
-    "function on data, 14 coordinates": partial(function_on_data, 2, 4, 60),
+    "function on data, 14 coordinates": partial(function_on_data, 2, 4, 200),
     "function on data, 2008": partial(function_on_data, 40, 48, 30),
 }
 

@@ -24,13 +24,13 @@ from numba.extending import intrinsic, register_jitable
 from .._files import cache_home
 
 
-@register_jitable
+@register_jitable  # type: ignore[untyped-decorator]
 def _where(condition: bool, if_true: float, if_false: float) -> float:
     """NumPy's `where` for single numbers. Numba's own would allocate an array for each."""
     return if_true if condition else if_false
 
 
-@intrinsic
+@intrinsic  # type: ignore[untyped-decorator]
 def _moved(context: Any, pointer: Any, count: Any) -> Any:
     """C's `pointer + count`. Slicing and reshaping an array would take far longer to compile."""
 

@@ -15,7 +15,9 @@ from .base import NUMBERS_PER_MEGABYTE, Array, BaseGame
 if TYPE_CHECKING:
     from .traced import Traced
 
-_JAX_MEGABYTES = 400
+_JAX_MEGABYTES = 600
+"""For the library, and for the chunk of rows that it works on."""
+
 _NANOSECONDS_OF_AN_OPERATION = 0.3
 _NANOSECONDS_OF_A_CALL = 20_000
 

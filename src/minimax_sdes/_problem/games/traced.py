@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 VERSION: str = jax.__version__
 NAMES = ("value", "field", "jacobian", "jacobian_transposed")
 
-_NUMBERS_AT_ONCE = 1 << 23
-"""Rows are taken in chunks, so that a block's intermediate results stay near 64 MB."""
+_NUMBERS_AT_ONCE = 1 << 26
+"""Rows are taken in chunks that read and write this many numbers. Far fewer are held at a time."""
 
 _OPERATIONS_OF_A_FUNCTION = 20
 """What an exp or a tanh costs, in additions."""
@@ -101,7 +101,10 @@ class Traced:
                 on_chunk, jnp.arange(len(table)) if rows is None else rows, chunk
             )
 
-        return jax.vmap(on_point, in_axes=1, out_axes=1)(z, v, batch)
+        # Users' matrix products are faster with a row for each path. The barriers keep XLA from
+        # folding the transposes into them.
+        by_path = jax.lax.optimization_barrier(jax.tree.map(jnp.transpose, (z, v, batch)))
+        return jax.lax.optimization_barrier(jax.vmap(on_point)(*by_path)).T
 
     def _derivative(self, name: str, f: Callable[[Any], Any], z: Any, v: Any) -> Any:
         if name == "value":
