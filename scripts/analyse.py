@@ -1,5 +1,7 @@
 """Derive what needs no simulation for a user's experiment: its SDEs, and advice."""
 
+import traceback
+
 from minimax_sdes._files import FORMAT_VERSION, write_json
 from minimax_sdes._pipeline.freeze import thaw
 from minimax_sdes._pipeline.jobs import run_job
@@ -10,7 +12,13 @@ from minimax_sdes._theory.symbolic import describe
 
 def main(plan: Plan, name: str) -> None:
     experiment = thaw(plan, name)
-    analysis = {"formulas": describe(experiment), "advice": advise(experiment)}
+    try:
+        formulas = describe(experiment)
+    except Exception:
+        # The report waits for this file, and must not be lost for want of typeset formulas.
+        traceback.print_exc()
+        formulas = {"game": [], "methods": []}
+    analysis = {"formulas": formulas, "advice": advise(experiment)}
     write_json(plan.analysis_path(name), {"format_version": FORMAT_VERSION} | analysis)
 
 

@@ -22,7 +22,9 @@ def test_shards_across_series_and_halvings_give_the_moments_of_one_process(tmp_p
         {"name": "seg", "rho": "eta", "models": ["algorithm"], "average": True},
     ]
     own = {"parameters": {"beta": 0}, "memory": {"m": 0}, "step": "m = beta*m + F(z)\nz -= eta*m"}
-    study = small_study(methods=methods, halvings=2, paths=600, steps=60, observe={"size": "abs(x)"})
+    study = small_study(
+        methods=methods, halvings=2, paths=600, steps=60, observe={"size": "abs(x)"}
+    )
     study = load_study(write_study(tmp_path, study | {"optimizers": {"own": own}}))
     monkeypatch.setattr(freeze, "SHARD_SECONDS", 0.018)
     plan = freeze.Frozen(study).write(tmp_path / "results")

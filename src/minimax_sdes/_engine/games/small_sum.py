@@ -39,7 +39,7 @@ def is_small(game: QuadraticSum) -> bool:
     if game.dimension > _SMALL or entries > _MAX_NUMBERS:
         return False
     own = sum(np.count_nonzero(part) for part in (game.A, game.B, game.C) if len(part) > 1)
-    return game.dimension <= _TINY or own >= _FULL * entries
+    return game.dimension <= _TINY or bool(own >= _FULL * entries)
 
 
 class SmallSumCode(GameCode):
