@@ -21,6 +21,7 @@ from ..velocity import Velocity, has_velocity
 from .mean_square import Map
 from .work import CALL, NotKnownError, Work
 
+_FLOPS_TO_DIFFERENTIATE = 400  # For each nanosecond of a row's kernel, as NumPy is 16 times slower.
 _MAX_PERIOD = 1000
 _ROWS_BENT = 2000
 """`bend` samples so many rows."""
@@ -162,6 +163,8 @@ class Motions:
         once = len(field.tangent) * entries * (8 * field.size + 400)
         if not field.noise.batch:
             return 3 * once + 20 * CALL
+        if not field.game.is_affine:
+            once += _FLOPS_TO_DIFFERENTIATE * field.game.gradient_cost * field.size
         cost = field.game.rows * once * (law.has_covariance or law.degrees.highest > 1)
         if isinstance(law, StateDependentLaw) and law.is_small:
             cost += 2 * min(field.game.rows, 20 * entries) * entries**2
