@@ -23,4 +23,6 @@ experiments:
       - name: sgda
         schedule: 1/sqrt(k + 1)
         average: true
-        claims: [{quantity: separation, at_least: 0.5, after: 3e6}]
+        claims:
+          - {quantity: separation, at_least: 0.5, after: 3e6}
+          - {quantity: hamiltonian, at_most: 1e-3, after: 3e6}

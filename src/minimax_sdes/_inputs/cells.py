@@ -116,7 +116,7 @@ class Cells:
     def _refuse_truth_among_numbers(self, values: Array) -> None:
         """In a column of measurements, a stray `no` is not the number 0."""
         width = len(self.columns)
-        is_binary = np.isin(values.reshape(-1, width), (0, 1)).all(axis=0)
+        is_binary = [np.isin(values[first::width], (0, 1)).all() for first in range(width)]
         for index, cell in enumerate(self.cells):
             if cell.lower() in _TRUTH and not is_binary[index % width]:
                 problem = f"{quoted(cell)} is a truth value in a column of other numbers"

@@ -51,8 +51,8 @@ def as_array(name: str, column: Any) -> Any:
     if array is None or array.ndim != 1:
         raise InputError(f"the column {quoted(name)} is not a flat list; give one value a row")
     if array.dtype.kind in "biuf":
-        return array.astype(float).filled(np.nan)
-    texts = array.astype(str).filled("") if array.dtype.kind == "S" else array.tolist()
+        return np.ma.filled(array.astype(float), np.nan)
+    texts = np.ma.filled(array.astype(str), "") if array.dtype.kind == "S" else array.tolist()
     if array.dtype.kind in "mM":  # As a list, times in nanoseconds would pass for numbers.
         texts = array.data
     return np.array([str(cell).strip() for cell in texts], dtype=object)
