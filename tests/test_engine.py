@@ -1,4 +1,6 @@
 import functools
+import gc
+import itertools
 import operator
 import os
 import re
@@ -121,10 +123,18 @@ def test_a_path_that_comes_back_has_still_diverged():
 
 
 def test_memory_does_not_grow_with_steps_or_paths():
+    calls = itertools.count()
+
+    def forget(share):
+        """Python's own caches, free lists and garbage fill up to a fixed size: empty them."""
+        sys._clear_type_cache()
+        if next(calls) % 100 == 0:
+            gc.collect()
+
     def peak(steps, paths):
         experiment = build(GAME_1, [SEG], steps=steps, eta=1e-3)._experiment
         tracemalloc.start()
-        simulate(experiment, [0], range(paths))
+        simulate(experiment, [0], range(paths), forget)
         return tracemalloc.get_traced_memory()[1], tracemalloc.stop()
 
     _, small, large = (peak(*size)[0] for size in ((10, 256), (100, 1024), (1000, 10_240)))
@@ -148,9 +158,9 @@ def test_inner_loops_are_vectorised(rows, monkeypatch):
         (step_source(experiment, one, "sde").text, kernel.STEPPER) for one in experiment.series
     ]
 
-    def kept(source, signature):
+    def kept(source, signature, decorator):
         sources.append((source, signature))
-        return compiled(source, signature)
+        return compiled(source, signature, decorator)
 
     monkeypatch.setattr("minimax_sdes._engine.games.base.compiled", kept)
     finite_sum = Game(LEAST_SQUARES, data=rows)._game

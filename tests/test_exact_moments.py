@@ -108,7 +108,8 @@ def test_dense_games_pass(x_size, y_size):
     coupling = np.random.default_rng(0).normal(size=(x_size, y_size)) / x_size**0.5
     game = Game(quadratic={"A": np.eye(x_size), "B": coupling})
     found = verdicts(build(game, [{"name": "seg", "rho": 0.2}], steps=8))
-    assert [one["verdict"] for one in found] == ["holds"] * 3
+    assert {one["verdict"] for one in found} == {"holds"}
+    assert sum(one["id"].endswith(("exact_moments", "order")) for one in found) == 3
 
 
 @pytest.mark.parametrize("sigma", [0, {"x": 0, "y": 1}])
