@@ -70,7 +70,9 @@ def test_notebooks_are_stored_without_outputs_and_use_public_names(path):
 def test_the_docs_describe_every_key():
     sections = [schema.Section]
     for section in sections:
-        sections += [one for one in section.__subclasses__() if "_inputs" in one.__module__]
+        # Each method's own keys are made on first use, in a subclass of the same name.
+        declared = (one for one in section.__subclasses__() if one.__name__ != section.__name__)
+        sections += [one for one in declared if "_inputs" in one.__module__]
     keys = {field.alias or name for one in sections for name, field in one.model_fields.items()}
     keys |= {name for method in METHODS.values() for name in method.parameters} | set(METHODS)
     manual = "\n".join(page.read_text() for page in ROOT.glob("docs/*.md"))

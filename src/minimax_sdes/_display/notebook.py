@@ -105,7 +105,8 @@ class _MathMLRenderer(IPythonRenderer):
     """Browsers typeset MathML by themselves, where LaTeX would need a script from the network."""
 
     def block_math(self, body: str) -> str:
-        return convert(body, display="block")
+        # A long formula scrolls by itself on a phone, rather than widening the page.
+        return f'<span class="scroll formula">{convert(body, display="block")}</span>'
 
     def inline_math(self, body: str) -> str:
         return convert(body)

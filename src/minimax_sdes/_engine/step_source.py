@@ -96,6 +96,8 @@ def step_source(experiment: Setup, series: Series, model: str) -> StepSource:
 
 
 class _Writer:
+    """Turns graphs into lines. It hands out the slots of `w`, and fills the table of numbers."""
+
     def __init__(self, experiment: Setup, series: Series, states: int, draws: list[Draw]) -> None:
         self.noise = noise_code(experiment.noise)
         self.settings = experiment.settings(series) | {NOISE_SCALE: self.noise.scale}

@@ -21,7 +21,6 @@ _TIMES = np.append(TIMES, 100.0)
 _COUPLINGS = (0.5, 2.0)
 """Rates on both sides of 1, so that a wrong power of μ shows whichever way it errs."""
 
-_SEG = seg(1, "independent")
 
 
 def _theorem(rate: str) -> str:
@@ -108,7 +107,7 @@ def shgd_explicit_bounds(power: float = 1, bounded: float = 1, scaling: float = 
 )
 def seg_general_bound(power: float = 1, noise: float = 1) -> Evidence:
     # At ρ = 1 the unequal pairs have μ = 1.25, so all three games meet the hypotheses.
-    return _bounded(_SEG, power, noise)
+    return _bounded(seg(1, "independent"), power, noise)
 
 
 @claim(
@@ -120,7 +119,7 @@ def seg_general_bound(power: float = 1, noise: float = 1) -> Evidence:
     near_misses=[{"power": 1.05}, *_BELOW_HALF],
 )
 def seg_explicit_bounds(power: float = 1, bounded: float = 1, scaling: float = 1) -> Evidence:
-    return _explicit(_SEG, power, bounded, scaling)
+    return _explicit(seg(1, "independent"), power, bounded, scaling)
 
 
 @claim(
