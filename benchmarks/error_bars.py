@@ -5,6 +5,7 @@ for each pair of an optimizer and an SDE in Figures 1 and 9. Each pair is run on
 gains from the others of its grid.
 """
 
+import math
 from dataclasses import replace
 from statistics import median
 
@@ -45,5 +46,7 @@ if __name__ == "__main__":
                 gains.append(gain(setup, pair))
                 model = pair[1][1] if pair[1][0] == index else "SGDA's sde"
                 print(f"{name:22}{series.label:18}{model:12}{gains[-1][1]:14,.0f}", flush=True)
+    # A pair with a diverged path has no gap at the last step.
+    gains = [pair for pair in gains if math.isfinite(pair[0])]
     by_variance, by_time = (median(column) for column in zip(*gains, strict=True))
     print(f"Median of {len(gains)} pairs: {by_variance:,.0f}× in variance, {by_time:,.0f}× in time")
