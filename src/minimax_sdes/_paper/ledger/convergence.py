@@ -22,7 +22,6 @@ _COUPLINGS = (0.5, 2.0)
 """Rates on both sides of 1, so that a wrong power of μ shows whichever way it errs."""
 
 
-
 def _theorem(rate: str) -> str:
     return (
         rf"\mathbb{{E}}[H_t] \le e^{{-2{rate} t}}"
