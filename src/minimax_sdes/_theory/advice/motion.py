@@ -160,7 +160,7 @@ class Motions:
         """The step is run on matrices: once, and for a minibatch once more on each row."""
         field, step, law = velocity.field, velocity.step, velocity.law
         entries = len(step.products) * (step.size + 1) ** 2
-        once = len(field.tangent) * entries * (8 * field.size + 400)
+        once = len(field.tangent) * entries * (8.0 * field.size + 400)
         if not field.noise.batch:
             return 3 * once + 20 * CALL
         if not field.game.is_affine:
